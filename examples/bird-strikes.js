@@ -1,0 +1,32 @@
+// In which phases of flight do wildlife strikes cost the most?
+// Data: the US Federal Aviation Administration's Wildlife Strike Database, from the vega-datasets package.
+import { fileURLToPath } from 'node:url';
+import { compute, scanCsv } from 'shardframe';
+
+const file = fileURLToPath(new URL('../node_modules/vega-datasets/data/birdstrikes.csv', import.meta.url));
+const strikes = await scanCsv(file);
+const cost = strikes.col('Cost Total $');
+
+const byPhase = strikes
+  .filter(cost.gt(0))
+  .groupBy('Phase of flight')
+  .aggregate((group) => ({
+    strikes: group.size(),
+    'total cost': group.col('Cost Total $').sum(),
+    'mean cost': group.col('Cost Total $').mean(),
+    'mean knots': group.col('Speed IAS in knots').mean(),
+  }))
+  // cost.sum() is a lazy Scalar: it joins the graph, and nothing has run yet.
+  .assign((phases) => ({ '% of all cost': phases.col('total cost').div(cost.sum()).mul(100) }));
+
+// One query, and one reading of the file.
+const { table, reports, worst } = await compute({
+  table: byPhase,
+  reports: strikes.len(),
+  worst: cost.max(),
+});
+
+console.log(
+  `${reports} reported strikes; the worst cost $${worst.toLocaleString('en-US')}. Those with a cost:\n`,
+);
+await table.show();

@@ -1,0 +1,92 @@
+import { check, STRING } from '../core/checks.js';
+import type { ReductionName } from '../plan/reductions.js';
+import { checkReductionOptions, type ReductionOptions, type SpreadOptions } from './reduction.js';
+
+/** One result column of `groupBy(…).aggregate(…)`. It is named after its column unless renamed. */
+export class Aggregation<
+  Kind extends ReductionName = ReductionName,
+  Source extends string = string,
+  Name extends string = string,
+> {
+  /** The name of the result column. */
+  readonly name: Name;
+  /** The reduction. */
+  readonly kind: Kind;
+  /** The column that is reduced; empty for `size`. */
+  readonly column: Source;
+  /** @internal */
+  readonly options: SpreadOptions;
+
+  private constructor(kind: Kind, column: Source, name: Name, options: SpreadOptions = {}) {
+    check('A column name', column, STRING);
+    check('A column name', name, STRING);
+    checkReductionOptions(kind, options);
+    this.kind = kind;
+    this.column = column;
+    this.name = name;
+    this.options = options;
+  }
+
+  /** The same aggregation under another name. */
+  rename<NewName extends string>(name: NewName): Aggregation<Kind, Source, NewName> {
+    return new Aggregation(this.kind, this.column, name, this.options);
+  }
+
+  /** The number of rows in each group, named `size`. */
+  static size(): Aggregation<'len', '', 'size'> {
+    return new Aggregation('len', '', 'size');
+  }
+
+  /** The number of values that are not null. */
+  static count<Source extends string>(column: Source): Aggregation<'count', Source, Source> {
+    return new Aggregation('count', column, column);
+  }
+
+  /** See `Column.sum`. */
+  static sum<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'sum', Source, Source> {
+    return new Aggregation('sum', column, column, options);
+  }
+
+  /** See `Column.mean`. */
+  static mean<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'mean', Source, Source> {
+    return new Aggregation('mean', column, column, options);
+  }
+
+  /** See `Column.min`. */
+  static min<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'min', Source, Source> {
+    return new Aggregation('min', column, column, options);
+  }
+
+  /** See `Column.max`. */
+  static max<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'max', Source, Source> {
+    return new Aggregation('max', column, column, options);
+  }
+
+  /** See `Column.std`. */
+  static std<Source extends string>(
+    column: Source,
+    options?: SpreadOptions,
+  ): Aggregation<'std', Source, Source> {
+    return new Aggregation('std', column, column, options);
+  }
+
+  /** See `Column.var`. */
+  static var<Source extends string>(
+    column: Source,
+    options?: SpreadOptions,
+  ): Aggregation<'var', Source, Source> {
+    return new Aggregation('var', column, column, options);
+  }
+}

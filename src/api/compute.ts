@@ -1,0 +1,49 @@
+import { check, isRecord } from '../core/checks.js';
+import type { Typed } from './expression.js';
+import { Lazy } from './lazy.js';
+import { checkRunOptions, runAll, VALUE_RULES, type ValueOptions } from './run.js';
+import type { ValueOf } from './types.js';
+
+/** What `compute` makes of something: Scalars become values, and all else keeps its type. */
+export type Computed<Thing, Big extends boolean = false> =
+  Thing extends Typed<infer D, 'Scalar'>
+    ? ValueOf<D, Big>
+    : Thing extends Lazy | Date | ArrayBufferView
+      ? Thing
+      : Thing extends object
+        ? { -readonly [Key in keyof Thing]: Computed<Thing[Key], Big> }
+        : Thing;
+
+/** Rebuilds arrays and plain objects around the lazy objects in them. */
+function mapLazies(thing: unknown, map: (lazy: Lazy) => unknown): unknown {
+  if (thing instanceof Lazy) return map(thing);
+  if (Array.isArray(thing)) return thing.map((item) => mapLazies(item, map));
+  if (!isRecord(thing)) return thing;
+  return Object.fromEntries(Object.entries(thing).map(([key, item]) => [key, mapLazies(item, map)]));
+}
+
+/**
+ * Computes all Scalars, Columns and DataFrames in an array or an object as one query, so that shared work,
+ * such as reading a file, is done once.
+ *
+ * @example
+ * const { low, high } = await compute({ low: amount.min(), high: amount.max() });
+ */
+export async function compute<const Thing extends object, Big extends boolean = false>(
+  things: Thing,
+  options: ValueOptions<Big> = {},
+): Promise<Computed<Thing, Big>> {
+  check('The argument of compute', things, [
+    (value) => value instanceof Lazy || Array.isArray(value) || isRecord(value),
+    'an array or an object of Scalars, Columns and DataFrames',
+  ]);
+  checkRunOptions('compute', options, VALUE_RULES);
+  const lazies: Lazy[] = [];
+  const shape = mapLazies(things, (lazy) => lazies[lazies.push(lazy) - 1]);
+  const results = await runAll(
+    lazies.map((lazy) => ({ plan: lazy.toPlan(), take: (partitions) => lazy.computed(partitions, options) })),
+    options,
+  );
+  let next = 0;
+  return mapLazies(shape, () => results[next++]) as Computed<Thing, Big>;
+}

@@ -1,0 +1,265 @@
+import { BOOLEAN, checkOptions } from '../core/checks.js';
+import { type Bool, checkDType, type DType, type FloatDType, type NumericDType } from '../core/dtype.js';
+import { invalidArgument } from '../core/errors.js';
+import type { HeldTable } from '../physical/held-table.js';
+import { call, cast, literal } from '../plan/expressions.js';
+import type { FunctionName } from '../plan/functions.js';
+import type { Expr } from '../plan/nodes.js';
+import type { Column } from './column.js';
+import type { DataFrame } from './dataframe.js';
+import { Lazy } from './lazy.js';
+import { align, type Rows, type Term } from './rows.js';
+import type { Scalar } from './scalar.js';
+import type { ComparableTo, Needs, PlainFor, Promoted } from './types.js';
+
+type Shape = 'Column' | 'Scalar';
+
+/** A Column or a Scalar, as far as an operand's type matters. */
+export interface Typed<D extends DType = DType, Of extends Shape = Shape> {
+  readonly dtype: D;
+  readonly [Symbol.toStringTag]: Of;
+}
+
+/** A plain value, a Scalar or a Column. */
+export type Operand<D extends DType = DType> = PlainFor<D> | Typed;
+
+/** Refuses an operand whose dtype cannot be one of `Allowed`. */
+type Checked<Other, Allowed extends DType> = Other &
+  (Other extends Typed<infer D> ? Needs<D, Allowed> : unknown);
+
+type NumberOperand<Other> = Checked<Other, NumericDType>;
+
+/** A Column if either side is one. */
+type Result<Of extends Shape, Other, D extends DType> = Of extends 'Column'
+  ? Column<D>
+  : Other extends Typed<DType, 'Column'>
+    ? Column<D>
+    : Scalar<D>;
+
+// Methods take their own dtype from `this`, not from the class, so that Column<Int64> is a Column<DType>.
+type Numbers<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, NumericDType>;
+type Bools<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Bool>;
+
+export interface CastOptions {
+  /** With `false`, a value that does not fit becomes null instead of an error. */
+  readonly strict?: boolean;
+}
+
+/** @internal */
+export function termOf(operand: unknown): Term {
+  if (operand instanceof Expression) return operand.term;
+  if (operand instanceof Lazy)
+    throw invalidArgument('A DataFrame cannot stand here. Pick one of its columns with col().');
+  if (operand === undefined)
+    throw invalidArgument('A value is missing: undefined cannot stand here. For a null, write null.');
+  return { expr: literal(operand), rows: undefined };
+}
+
+/** @internal */
+export function checkedCast(expr: Expr, dtype: unknown, options: CastOptions): Expr {
+  checkDType('The target of cast', dtype);
+  checkOptions('cast', options, { strict: BOOLEAN });
+  return cast(expr, dtype, options.strict);
+}
+
+/** The operators that Column and Scalar share. A null operand gives null, except in `and` and `or`. */
+export abstract class Expression<D extends DType, Of extends Shape> extends Lazy {
+  /** @internal */
+  readonly term: Term;
+  /** The type of the values. */
+  readonly dtype: D;
+  /** The frame that this was made from, or null if it is free-standing. */
+  readonly parentDataFrame: DataFrame | null;
+
+  /** @internal */
+  constructor(term: Term, parent: DataFrame | null, table?: HeldTable) {
+    super(table);
+    this.term = term;
+    this.dtype = term.expr.dtype as D;
+    this.parentDataFrame = parent;
+  }
+
+  abstract get [Symbol.toStringTag](): Of;
+
+  /** @internal Another of the same kind and name. */
+  abstract derive(expr: Expr, rows: Rows | undefined, parent: DataFrame | null): unknown;
+
+  /** @internal The first Column among the operands gives the result its kind and name. */
+  combine<Combined>(others: readonly unknown[], build: (...args: Expr[]) => Expr): Combined {
+    const operands = [this, ...others];
+    const terms = operands.map(termOf);
+    const lazies = operands.filter((operand) => operand instanceof Expression);
+    const columns = lazies.filter(({ term }) => term.rows);
+    const [lead = this] = columns;
+    const { rows, exprs } = lead.term.rows
+      ? align(lead.term.rows, terms)
+      : { rows: undefined, exprs: terms.map(({ expr }) => expr) };
+    const parent =
+      (columns.length > 0 ? columns : lazies).find(({ parentDataFrame }) => parentDataFrame)
+        ?.parentDataFrame ?? null;
+    return lead.derive(build(...exprs), rows, parent) as Combined;
+  }
+
+  /** @internal */
+  apply<Applied>(name: FunctionName, ...others: readonly unknown[]): Applied {
+    return this.combine(others, (...args) => call(name, ...args));
+  }
+
+  /** Equal. NaN equals nothing, and numbers of different dtypes are compared exactly. */
+  eq<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('eq', other);
+  }
+
+  /** Not equal. */
+  ne<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('ne', other);
+  }
+
+  /** Greater than. Text is compared in UTF-8 byte order. */
+  gt<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('gt', other);
+  }
+
+  /** Greater than or equal. */
+  ge<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('ge', other);
+  }
+
+  /** Less than. */
+  lt<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('lt', other);
+  }
+
+  /** Less than or equal. */
+  le<Own extends DType, Other extends Operand<Own>>(
+    this: Expression<Own, Of>,
+    other: Checked<Other, ComparableTo<Own>>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('le', other);
+  }
+
+  /** Kleene and: false if either side is false, even where the other is null. */
+  and<Own extends DType, Other extends Operand<Bool>>(
+    this: Bools<Own, Of>,
+    other: Checked<Other, Bool>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('and', other);
+  }
+
+  /** Kleene or: true if either side is true, even where the other is null. */
+  or<Own extends DType, Other extends Operand<Bool>>(
+    this: Bools<Own, Of>,
+    other: Checked<Other, Bool>,
+  ): Result<Of, Other, Bool> {
+    return this.apply('or', other);
+  }
+
+  /** Logical not. */
+  not<Own extends DType>(this: Bools<Own, Of>): Result<Of, null, Bool> {
+    return this.apply('not');
+  }
+
+  /** Adds. Integer arithmetic is exact, and a result that does not fit is an OVERFLOW error. */
+  add<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('add', other);
+  }
+
+  /** Subtracts. */
+  sub<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('sub', other);
+  }
+
+  /** Multiplies. */
+  mul<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('mul', other);
+  }
+
+  /** Divides, giving a float. */
+  div<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, FloatDType> {
+    return this.apply('div', other);
+  }
+
+  /** Divides and rounds toward minus infinity. An integer zero divisor gives null. */
+  floorDiv<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('floorDiv', other);
+  }
+
+  /** The remainder of `floorDiv`, which has the divisor's sign. */
+  mod<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('mod', other);
+  }
+
+  /** Raises to a power. Two integers give an integer, so the exponent must not be negative. */
+  pow<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): Result<Of, Other, Promoted<Own, Other>> {
+    return this.apply('pow', other);
+  }
+
+  /** `floorDiv` and `mod` together. */
+  divMod<Own extends DType, Other extends Operand<NumericDType>>(
+    this: Numbers<Own, Of>,
+    other: NumberOperand<Other>,
+  ): [quotient: Result<Of, Other, Promoted<Own, Other>>, remainder: Result<Of, Other, Promoted<Own, Other>>] {
+    return [this.apply('floorDiv', other), this.apply('mod', other)];
+  }
+
+  /** Negates. */
+  neg<Own extends DType>(this: Numbers<Own, Of>): Result<Of, null, Extract<Own, NumericDType>> {
+    return this.apply('neg');
+  }
+
+  /** The absolute value. */
+  abs<Own extends DType>(this: Numbers<Own, Of>): Result<Of, null, Extract<Own, NumericDType>> {
+    return this.apply('abs');
+  }
+
+  /** Whether the value is null. NaN is not. */
+  isNull(): Result<Of, null, Bool> {
+    return this.apply('isNull');
+  }
+
+  /** Whether the value is not null. */
+  isNotNull(): Result<Of, null, Bool> {
+    return this.apply('isNotNull');
+  }
+
+  /** Converts to another dtype. Float to integer truncates; a value that does not fit is an error that names it. */
+  cast<To extends DType>(dtype: To, options: CastOptions = {}): Result<Of, null, To> {
+    return this.combine([], (expr) => checkedCast(expr, dtype, options));
+  }
+}

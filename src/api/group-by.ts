@@ -1,0 +1,232 @@
+import { check, isRecord } from '../core/checks.js';
+import type { DType, Int64, Schema } from '../core/dtype.js';
+import { invalidArgument } from '../core/errors.js';
+import { quoted } from '../core/text.js';
+import { columnRef } from '../plan/expressions.js';
+import type { AnyNode, Expr, Plan, Reduce } from '../plan/nodes.js';
+import { aggregatePlan, scalarOf } from '../plan/plans.js';
+import { describeBriefly } from '../plan/print.js';
+import { type ReductionName, reduce } from '../plan/reductions.js';
+import { childrenOf, operandsOf, postOrder, rewriter } from '../plan/walk.js';
+import { Aggregation } from './aggregation.js';
+import { Column } from './column.js';
+import { ColumnList } from './column-list.js';
+import type { DataFrame } from './dataframe.js';
+import { type Typed, termOf } from './expression.js';
+import type { ReductionOptions, SpreadOptions } from './reduction.js';
+import { newRows, type Rows } from './rows.js';
+import { Scalar } from './scalar.js';
+import type { DTypesOf, Flatten, FloatOf, NameIn, Needs, Picked, Plain, Summable, SumOf } from './types.js';
+
+/** The rows of one group, as the callback of `aggregate` sees them. */
+export interface Group<S extends Schema = Schema> {
+  /** A column, whose reductions are per group. */
+  col<Name extends NameIn<S>>(name: Name): Column<S[Name], Name>;
+  /** The number of rows in the group. */
+  size(): Scalar<Int64>;
+}
+
+type ReducedTo<Kind extends ReductionName, D extends DType> = Kind extends 'len' | 'count'
+  ? Int64
+  : Kind extends 'min' | 'max'
+    ? D
+    : Kind extends 'sum'
+      ? SumOf<D>
+      : FloatOf<D>;
+
+type Aggregated<S extends Schema, Items extends Aggregation> = {
+  [Item in Items as Item['name']]: ReducedTo<
+    Item['kind'],
+    Item['column'] extends keyof S ? S[Item['column']] : DType
+  >;
+};
+
+/** Refuses an aggregation of a column that is missing, or of a dtype that it does not take. */
+type Fitting<S extends Schema, Item> =
+  Item extends Aggregation<infer Kind, infer Source>
+    ? Kind extends 'len'
+      ? unknown
+      : string extends Source
+        ? unknown
+        : Source extends keyof S
+          ? Needs<S[Source], Kind extends 'count' | 'min' | 'max' ? DType : Summable>
+          : { readonly 'there is no such column': Source }
+    : never;
+
+type WithKeys<S extends Schema, Keys extends NameIn<S>, Results> = DataFrame<
+  Flatten<Picked<S, Keys> & Results>
+>;
+
+type EachReduced<
+  S extends Schema,
+  Keys extends NameIn<S>,
+  Kind extends ReductionName,
+> = string extends keyof S
+  ? DataFrame
+  : WithKeys<S, Keys, { [Name in Exclude<keyof S, Keys>]: ReducedTo<Kind, S[Name]> }>;
+
+/** A frame's rows, grouped by keys. Null is a key like any other, and the order of groups is unspecified. */
+export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<S>> {
+  readonly #plan: Plan;
+  readonly #columns: ColumnList;
+  readonly #keys: ColumnList;
+  readonly #frameOf: (rows: Rows, columns: ColumnList) => unknown;
+
+  /** @internal */
+  constructor(
+    plan: Plan,
+    columns: ColumnList,
+    keys: ColumnList,
+    frameOf: (rows: Rows, columns: ColumnList) => unknown,
+  ) {
+    this.#plan = plan;
+    this.#columns = columns;
+    this.#keys = keys;
+    this.#frameOf = frameOf;
+  }
+
+  /**
+   * One row per group: the keys, then each result.
+   *
+   * @example
+   * df.groupBy('k').aggregate((g) => ({ spread: g.col('a').max().sub(g.col('a').min()), rows: g.size() }));
+   * df.groupBy('k').aggregate(Aggregation.mean('a'), Aggregation.size().rename('rows'));
+   */
+  aggregate<Results extends Record<string, Typed<DType, 'Scalar'> | Plain>>(
+    describe: (group: Group<S>) => Results,
+  ): WithKeys<S, Keys, DTypesOf<Results>>;
+  aggregate<const Items extends readonly Aggregation[]>(
+    ...aggregations: Items & { [Position in keyof Items]: Fitting<S, Items[Position]> }
+  ): WithKeys<S, Keys, Aggregated<S, Items[number]>>;
+  aggregate(...args: readonly unknown[]): unknown {
+    const [describe] = args;
+    if (typeof describe === 'function' && args.length === 1) {
+      return this.#aggregate((group) => {
+        const results: unknown = describe(group);
+        check('What the callback of aggregate returns', results, [
+          isRecord,
+          'an object such as { total: g.col("v").sum() }',
+        ]);
+        return Object.entries(Object(results));
+      });
+    }
+    return this.#aggregate((group) =>
+      args.flat().map((item) => {
+        if (!(item instanceof Aggregation))
+          throw invalidArgument(
+            'aggregate takes Aggregations such as Aggregation.sum("v"), or one callback.',
+          );
+        return [
+          item.name,
+          item.kind === 'len' ? group.size() : group.col(item.column).reduce(item.kind, item.options),
+        ];
+      }),
+    );
+  }
+
+  /** The number of rows in each group, in a column named `size`. */
+  size(): WithKeys<S, Keys, { size: Int64 }> {
+    return this.#aggregate((group) => [['size', group.size()]]);
+  }
+
+  /** The count of values that are not null, for every column but the keys. */
+  count(): EachReduced<S, Keys, 'count'> {
+    return this.#each('count');
+  }
+
+  /** The sum of every column but the keys. */
+  sum(options?: ReductionOptions): EachReduced<S, Keys, 'sum'> {
+    return this.#each('sum', options);
+  }
+
+  /** The mean of every column but the keys. */
+  mean(options?: ReductionOptions): EachReduced<S, Keys, 'mean'> {
+    return this.#each('mean', options);
+  }
+
+  /** The least value of every column but the keys. */
+  min(options?: ReductionOptions): EachReduced<S, Keys, 'min'> {
+    return this.#each('min', options);
+  }
+
+  /** The greatest value of every column but the keys. */
+  max(options?: ReductionOptions): EachReduced<S, Keys, 'max'> {
+    return this.#each('max', options);
+  }
+
+  /** The standard deviation of every column but the keys. */
+  std(options?: SpreadOptions): EachReduced<S, Keys, 'std'> {
+    return this.#each('std', options);
+  }
+
+  /** The variance of every column but the keys. */
+  var(options?: SpreadOptions): EachReduced<S, Keys, 'var'> {
+    return this.#each('var', options);
+  }
+
+  /** A short description, which computes nothing. */
+  toString(): string {
+    return `GroupBy ${this.#keys.names.map(quoted).join(', ')}`;
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+
+  #each<Frame>(kind: ReductionName, options?: SpreadOptions): Frame {
+    const names = this.#columns.names.filter((name) => !this.#keys.has(name));
+    return this.#aggregate((group) => names.map((name) => [name, group.col(name).reduce(kind, options)]));
+  }
+
+  #aggregate<Frame>(
+    describe: (group: Group) => readonly (readonly [name: string, result: unknown])[],
+  ): Frame {
+    // A copy of the plan marks the reductions that are per group; those of the frame itself stay whole.
+    const groupRows = newRows({ ...this.#plan });
+    const results = describe({
+      col: (name) => new Column(name, this.#columns.get(name), groupRows, null),
+      size: () =>
+        new Scalar(
+          { expr: scalarOf(aggregatePlan(groupRows.plan, [], [], [reduce('len', [])])), rows: undefined },
+          null,
+        ),
+    });
+
+    const keys = this.#keys;
+    const reductions: Reduce[] = [];
+    const overGroups = rewriter((node) => {
+      if (node.kind !== 'scalar' || node.plan.kind !== 'aggregate' || node.plan.input !== groupRows.plan)
+        return node;
+      const reduction = node.plan.reductions[node.key];
+      return columnRef(
+        keys.exprs.length + reductions.push(reduction) - 1,
+        describeBriefly(reduction),
+        node.dtype,
+      );
+    }, operandsOf);
+    const exprs = results.map(([name, result]): Expr => {
+      const { expr, rows } = termOf(result);
+      if (rows)
+        throw invalidArgument(
+          `The result ${quoted(name)} of aggregate is a Column. Reduce it to one value per group, as with sum().`,
+        );
+      return overGroups(expr);
+    });
+
+    const stopAtInput = (node: AnyNode) => (node === this.#plan ? [] : childrenOf(node));
+    if (postOrder<AnyNode>([...exprs, ...reductions], stopAtInput).includes(groupRows.plan)) {
+      throw invalidArgument(
+        "In aggregate, a group's columns can be combined and then reduced once; a reduction of a group cannot go into another.",
+      );
+    }
+    const plan = aggregatePlan(this.#plan, keys.names, keys.exprs, reductions);
+    const names = [...keys.names, ...results.map(([name]) => name)];
+    const columns = ColumnList.of(
+      names,
+      [...plan.columns.slice(0, keys.exprs.length), ...exprs],
+      'Name the result differently, as with Aggregation.sum("v").rename("total").',
+    );
+    return this.#frameOf(newRows(plan), columns) as Frame;
+  }
+}

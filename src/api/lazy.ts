@@ -1,0 +1,77 @@
+import { inspect } from 'node:util';
+import { ShardframeError } from '../core/errors.js';
+import type { Partition } from '../partition/partition.js';
+import { HeldTable } from '../physical/held-table.js';
+import type { Plan } from '../plan/nodes.js';
+import { tablePlan } from '../plan/plans.js';
+import { explain, type ValueOptions } from './run.js';
+
+/** A plan that reads a table, and the table, for the object that may dispose of it. */
+export interface Held {
+  readonly plan: Plan;
+  readonly table: HeldTable;
+}
+
+/** The result of a plan, from partitions that it gave, or else from running it when first needed. */
+export function hold(plan: Plan, partitions?: readonly Partition[]): Held {
+  const table = partitions ? HeldTable.of(partitions) : HeldTable.from(plan);
+  return { plan: tablePlan(table, plan.columns), table };
+}
+
+/** What DataFrame, Column and Scalar have in common: each describes work, and none does it unasked. */
+export abstract class Lazy {
+  readonly #table: HeldTable | undefined;
+
+  /** @internal */
+  constructor(table: HeldTable | undefined) {
+    this.#table = table;
+  }
+
+  /** @internal The plan whose columns are this object's. */
+  abstract toPlan(): Plan;
+
+  /** @internal What `compute` gives for the partitions of that plan. */
+  abstract computed(partitions: readonly Partition[], options: ValueOptions): unknown;
+
+  /** @internal How to get at the values, for the error of an implicit conversion. */
+  abstract get howToCompute(): string;
+
+  /** A short description, which computes nothing. */
+  abstract toString(): string;
+
+  /** The plan that would run, after optimisation, and the stages that it is fused into. */
+  explain(): string {
+    return explain(this.toPlan());
+  }
+
+  /**
+   * Frees the memory of an object that holds data: one made by `compute`, by `persist` or from values in memory.
+   * Neither it nor anything made from it can run after that. On other objects this does nothing.
+   */
+  dispose(): void {
+    this.#table?.dispose();
+  }
+
+  /** The same as `dispose`, for `using`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** Throws NOT_COMPUTED. */
+  [Symbol.toPrimitive](): never {
+    throw new ShardframeError(
+      'NOT_COMPUTED',
+      `${this.toString()} is lazy and has no value yet. Get it with ${this.howToCompute}.`,
+    );
+  }
+
+  /** Throws NOT_COMPUTED. */
+  toJSON(): never {
+    return this[Symbol.toPrimitive]();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return this.toString();
+  }
+}

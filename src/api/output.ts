@@ -1,0 +1,61 @@
+// Results as JavaScript values and Arrow tables.
+import type { Table } from 'apache-arrow';
+import { countRows, type Partition } from '../partition/partition.js';
+import { readColumn } from '../partition/to-values.js';
+import type { Plan } from '../plan/nodes.js';
+import { dtypesOf } from '../plan/plans.js';
+import { checkRunOptions, type RunOptions, run, VALUE_RULES, type ValueOptions } from './run.js';
+
+interface Values {
+  readonly names: readonly string[];
+  readonly columns: readonly unknown[][];
+  readonly rows: number;
+}
+
+export async function readValues(call: string, plan: Plan, options: ValueOptions): Promise<Values> {
+  checkRunOptions(call, options, VALUE_RULES);
+  const { bigint = false } = options;
+  const take = (partitions: readonly Partition[]): Values => ({
+    names: plan.columns.map(({ name }) => name),
+    columns: plan.columns.map(({ name, dtype }, position) =>
+      readColumn(partitions, position, { name, dtype, bigint }),
+    ),
+    rows: countRows(partitions),
+  });
+  return run({ plan, take }, options);
+}
+
+export async function toColumns(plan: Plan, options: ValueOptions): Promise<Record<string, unknown[]>> {
+  const { names, columns } = await readValues('toColumns', plan, options);
+  return Object.fromEntries(names.map((name, position) => [name, columns[position]]));
+}
+
+export async function toRecords(plan: Plan, options: ValueOptions): Promise<Record<string, unknown>[]> {
+  const { names, columns, rows } = await readValues('toRecords', plan, options);
+  // Copies of one template share its shape, and a column named __proto__ stays an ordinary property.
+  const template = Object.fromEntries(names.map((name): [string, unknown] => [name, null]));
+  return Array.from({ length: rows }, (_, row) => {
+    const record = { ...template };
+    for (let position = 0; position < names.length; position++)
+      record[names[position]] = columns[position][row];
+    return record;
+  });
+}
+
+export async function toRows(plan: Plan, options: ValueOptions): Promise<unknown[][]> {
+  const { columns, rows } = await readValues('toArray', plan, options);
+  return Array.from({ length: rows }, (_, row) => columns.map((column) => column[row]));
+}
+
+export async function toArrow(plan: Plan, options: RunOptions): Promise<Table> {
+  checkRunOptions('toArrow', options);
+  const take = async (partitions: readonly Partition[]) => {
+    const { toArrowTable } = await import('../partition/to-arrow.js');
+    return toArrowTable(
+      partitions,
+      plan.columns.map(({ name }) => name),
+      dtypesOf(plan.columns),
+    );
+  };
+  return run({ plan, delivery: { kind: 'plainPartitions' }, take }, options);
+}

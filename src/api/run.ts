@@ -1,0 +1,145 @@
+// The one place where plans are run.
+import { BOOLEAN, checkOptions, FUNCTION, type Rule } from '../core/checks.js';
+import { type Configuration, configuration } from '../core/settings.js';
+import { optimize } from '../optimizer/optimize.js';
+import type { Partition } from '../partition/partition.js';
+import { store } from '../partition/store.js';
+import { Job } from '../physical/job.js';
+import { type Delivery, lower } from '../physical/lower.js';
+import { expandRecipes, fillingFor } from '../physical/persistence.js';
+import { runDatasets } from '../physical/run-datasets.js';
+import { dependenciesOf, describeStage, type PhysicalNode } from '../physical/stages.js';
+import type { Plan } from '../plan/nodes.js';
+import { describePlans } from '../plan/print.js';
+import { postOrder } from '../plan/walk.js';
+import { type Profile, type Progress, ProgressMeter } from '../scheduler/progress.js';
+import { evaluateConstant } from '../worker/evaluate.js';
+import { executorsFor } from '../worker/executors.js';
+import { progressBar } from './progress-bar.js';
+
+/** What every call that runs something takes. */
+export interface RunOptions {
+  /** Stops the work; the call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Draws a progress bar, if stderr is a terminal. */
+  readonly progress?: boolean;
+  /** Called as tasks are planned and as they end. */
+  readonly onProgress?: (progress: Progress) => void;
+  /** Called once, when the work has succeeded. */
+  readonly onProfile?: (profile: Profile) => void;
+}
+
+/** What every call that gives JavaScript values takes. */
+export interface ValueOptions<Big extends boolean = boolean> extends RunOptions {
+  /** Gives Int64 and UInt64 values as bigints. Without it, one past 2^53 is an OVERFLOW error. */
+  readonly bigint?: Big;
+}
+
+const RUN_RULES: Readonly<Record<keyof RunOptions, Rule>> = {
+  signal: [(value) => typeof Object(value).throwIfAborted === 'function', 'an AbortSignal'],
+  progress: BOOLEAN,
+  onProgress: FUNCTION,
+  onProfile: FUNCTION,
+};
+
+export const VALUE_RULES = { bigint: BOOLEAN };
+
+export function checkRunOptions(
+  call: string,
+  options: RunOptions,
+  others: Readonly<Record<string, Rule>> = {},
+): void {
+  checkOptions(call, options, { ...others, ...RUN_RULES });
+}
+
+/** However the work ends, all its tasks have stopped and all its slabs are released when this settles. */
+export async function withJob<Result>(
+  options: RunOptions,
+  work: (job: Job) => Promise<Result>,
+): Promise<Result> {
+  const { signal, onProgress, onProfile } = options;
+  signal?.throwIfAborted();
+  const config = configuration();
+  const bar = options.progress && process.stderr.isTTY ? progressBar() : undefined;
+  const meter = new ProgressMeter((progress) => {
+    bar?.update(progress);
+    onProgress?.(progress);
+  });
+  const job = new Job(config, executorsFor(config.threads), meter);
+  const abort = () => job.graph.abort(signal?.reason);
+  let peakBytes = store.leasedBytes;
+  const watch = (bytes: number) => {
+    peakBytes = Math.max(peakBytes, bytes);
+  };
+  signal?.addEventListener('abort', abort);
+  store.watchers.add(watch);
+  try {
+    const result = await work(job);
+    onProfile?.({ stages: meter.stages, bytesRead: meter.progress.bytesRead, peakBytes, spilledBytes: 0 });
+    return result;
+  } finally {
+    await job.graph.close();
+    signal?.removeEventListener('abort', abort);
+    store.watchers.delete(watch);
+    await bar?.stop();
+  }
+}
+
+/** A plan, and what to make of its partitions while they are still valid. */
+export interface Request<Result> {
+  readonly plan: Plan;
+  readonly delivery?: Delivery;
+  take(partitions: readonly Partition[]): Result | Promise<Result>;
+}
+
+const PARTITIONS: Delivery = { kind: 'partitions' };
+
+function prepare(plans: readonly Plan[], config: Configuration): readonly Plan[] {
+  const expanded = expandRecipes(plans);
+  return config.optimize ? optimize(expanded, evaluateConstant) : expanded;
+}
+
+function untilAborted(waiting: Promise<void>, job: Job): Promise<void> {
+  const wait = (signal: AbortSignal) =>
+    new Promise<void>((resolve, reject) => {
+      signal.throwIfAborted();
+      signal.addEventListener('abort', () => reject(signal.reason));
+      void waiting.then(resolve);
+    });
+  return job.graph.add([], (_, { signal }) => wait(signal)).result;
+}
+
+/** Runs several plans as one query. Its inputs are held before this returns, so they may be disposed of at once. */
+export function runAll<Result>(requests: readonly Request<Result>[], options: RunOptions): Promise<Result[]> {
+  return withJob(options, async (job) => {
+    const plans = requests.map(({ plan }) => plan);
+    for (let filling = fillingFor(plans); filling; filling = fillingFor(plans))
+      await untilAborted(filling, job);
+    const deliveries = requests.map(({ delivery }) => delivery ?? PARTITIONS);
+    const partitions = await runDatasets(lower(prepare(plans, job.config), deliveries, job.config), job);
+    options.signal?.throwIfAborted();
+    const results: Result[] = [];
+    for (const [position, request] of requests.entries())
+      results.push(await request.take(partitions[position]));
+    return results;
+  });
+}
+
+export async function run<Result>(request: Request<Result>, options: RunOptions): Promise<Result> {
+  return (await runAll([request], options))[0];
+}
+
+/** The plan as it would run now, then its stages. */
+export function explain(plan: Plan): string {
+  const config = configuration();
+  const plans = prepare([plan], config);
+  const { lines, label } = describePlans(plans);
+  const nodes = postOrder<PhysicalNode>(lower(plans, [PARTITIONS], config), dependenciesOf);
+  const stages = nodes.filter((node) => node.kind === 'stage');
+  return [
+    ...lines,
+    ...stages.map(
+      (stage, position) => `stage ${position + 1}, from ${label(stage.origin)}: ${describeStage(stage)}`,
+    ),
+  ].join('\n');
+}

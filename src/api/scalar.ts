@@ -1,0 +1,71 @@
+import { checkDType, type DType, describeDType } from '../core/dtype.js';
+import type { Partition } from '../partition/partition.js';
+import { readColumn } from '../partition/to-values.js';
+import { cast, literal } from '../plan/expressions.js';
+import type { Expr, Plan } from '../plan/nodes.js';
+import { projectPlan, scalarOf, UNIT } from '../plan/plans.js';
+import { describeBriefly } from '../plan/print.js';
+import { compute } from './compute.js';
+import type { DataFrame } from './dataframe.js';
+import { Expression } from './expression.js';
+import { hold } from './lazy.js';
+import type { ValueOptions } from './run.js';
+import type { DTypeOfValue, Plain, PlainFor, ValueOf } from './types.js';
+
+/**
+ * One value that has not been computed, such as the mean of a column. It can be used in the expressions of any frame.
+ * JavaScript cannot intercept `if (scalar)`, which is always true: write `if (await scalar.compute())`.
+ */
+export class Scalar<D extends DType = DType> extends Expression<D, 'Scalar'> {
+  get [Symbol.toStringTag](): 'Scalar' {
+    return 'Scalar';
+  }
+
+  /** Runs all that the value depends on, and gives it. */
+  compute<Big extends boolean = false>(options: ValueOptions<Big> = {}): Promise<ValueOf<D, Big>> {
+    return compute(this, options) as Promise<unknown> as Promise<ValueOf<D, Big>>;
+  }
+
+  /** The same value, which is computed when first needed and then kept. */
+  persist(): Scalar<D> {
+    const { plan, table } = hold(this.toPlan());
+    return new Scalar({ expr: scalarOf(plan), rows: undefined }, this.parentDataFrame, table);
+  }
+
+  toString(): string {
+    return `Scalar<${describeDType(this.dtype)}> ${describeBriefly(this.term.expr)}`.trimEnd();
+  }
+
+  /** @internal */
+  get howToCompute(): string {
+    return '`await s.compute()`, or use it lazily with methods such as s.gt(0)';
+  }
+
+  /** @internal */
+  derive(expr: Expr, _: unknown, parent: DataFrame | null): Scalar {
+    return new Scalar({ expr, rows: undefined }, parent);
+  }
+
+  /** @internal */
+  toPlan(): Plan {
+    return projectPlan(UNIT, [''], [this.term.expr]);
+  }
+
+  /** @internal */
+  computed(partitions: readonly Partition[], { bigint = false }: ValueOptions): unknown {
+    return readColumn(partitions, 0, { name: '', dtype: this.dtype, bigint })[0];
+  }
+}
+
+/**
+ * A plain value as a Scalar, which gives the reflected operators: `lit(3).sub(column)`.
+ * Without a dtype it takes that of the operand it meets, where it fits.
+ */
+export function lit<Value extends Plain>(value: Value): Scalar<DTypeOfValue<Value>>;
+export function lit<D extends DType>(value: PlainFor<D>, dtype: D): Scalar<D>;
+export function lit(value: unknown, dtype?: DType): Scalar {
+  if (dtype !== undefined) checkDType('The dtype of lit', dtype);
+  if (value instanceof Scalar)
+    return value.derive(cast(value.term.expr, dtype ?? value.dtype), undefined, value.parentDataFrame);
+  return new Scalar({ expr: literal(value, dtype), rows: undefined }, null);
+}

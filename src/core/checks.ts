@@ -1,0 +1,75 @@
+// Checks of what callers pass, each with a message that says what would be right.
+import { closest } from 'fastest-levenshtein';
+import { invalidArgument, ShardframeError } from './errors.js';
+import { describeValue, quoted } from './text.js';
+
+const MOST_NAMES_LISTED = 12;
+
+function nearest(name: string, known: readonly string[]): string {
+  return known.find((other) => other.toLowerCase() === name.toLowerCase()) ?? closest(name, known);
+}
+
+export function columnNotFound(name: unknown, known: readonly string[]): ShardframeError {
+  if (typeof name !== 'string')
+    return invalidArgument(`A column name must be a string, not ${describeValue(name)}.`);
+  const listed = known.slice(0, MOST_NAMES_LISTED).map(quoted).join(', ');
+  const help =
+    known.length === 0
+      ? 'There are no columns.'
+      : `Did you mean ${quoted(nearest(name, known))}? The columns are ${listed}${known.length > MOST_NAMES_LISTED ? ', …' : '.'}`;
+  return new ShardframeError('COLUMN_NOT_FOUND', `There is no column ${quoted(name)}. ${help}`, {
+    column: name,
+  });
+}
+
+/** An object that stands for a set of named values, rather than an array, a Map or the like. */
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** What an option must be: a test, and the words for it. */
+export type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
+
+export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
+export const STRING: Rule = [(value) => typeof value === 'string', 'a string'];
+/** For a value that its user checks more closely. */
+export const ANYTHING: Rule = [() => true, 'anything'];
+
+export function wholeNumber(least: number): Rule {
+  return [
+    (value) => Number.isSafeInteger(value) && Number(value) >= least,
+    `a whole number from ${least} up`,
+  ];
+}
+
+export function oneOf(...choices: readonly string[]): Rule {
+  return [(value) => choices.some((choice) => choice === value), `one of ${choices.map(quoted).join(', ')}`];
+}
+
+export function check(what: string, value: unknown, [accepts, expected]: Rule): void {
+  if (!accepts(value)) throw invalidArgument(`${what} must be ${expected}, not ${describeValue(value)}.`);
+}
+
+/** Refuses unknown options too: a misspelt one would otherwise change a result silently. */
+export function checkOptions(call: string, options: unknown, rules: Readonly<Record<string, Rule>>): void {
+  if (!isRecord(options))
+    throw invalidArgument(`The options of ${call} must be an object, not ${describeValue(options)}.`);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name)) {
+      throw invalidArgument(
+        `${call} has no option ${quoted(name)}. Its options are ${Object.keys(rules).join(', ')}.`,
+      );
+    }
+    if (value !== undefined) check(`The option ${name} of ${call}`, value, rules[name]);
+  }
+}
+
+export function checkDistinct(names: readonly string[], remedy: string): void {
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name))
+      throw invalidArgument(`The name ${quoted(name)} would be used for two columns. ${remedy}`);
+    seen.add(name);
+  }
+}

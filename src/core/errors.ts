@@ -1,0 +1,84 @@
+/** What went wrong, for programs to test. */
+export type ErrorCode =
+  | 'COLUMN_NOT_FOUND'
+  | 'DTYPE'
+  | 'INVALID_ARGUMENT'
+  | 'NOT_COMPUTED'
+  | 'PARSE'
+  | 'OVERFLOW'
+  | 'IO'
+  | 'LIMIT'
+  | 'WORKER'
+  | 'INTERNAL';
+
+/** Where in a file an error lies. */
+export interface ErrorPlace {
+  readonly file?: string;
+  /** Counted from 1, as an editor does: a line break inside quotes counts. */
+  readonly line?: number;
+  readonly column?: string;
+  readonly value?: string;
+}
+
+/** Every error that shardframe raises. The message says what happened, where, and what to try. */
+export class ShardframeError extends Error implements ErrorPlace {
+  override readonly name = 'ShardframeError';
+  readonly code: ErrorCode;
+  declare readonly file?: string;
+  declare readonly line?: number;
+  declare readonly column?: string;
+  declare readonly value?: string;
+
+  constructor(code: ErrorCode, message: string, { cause, ...place }: ErrorPlace & ErrorOptions = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, place);
+  }
+}
+
+export function invalidArgument(message: string): ShardframeError {
+  return new ShardframeError('INVALID_ARGUMENT', message);
+}
+
+/** A fault of the engine, never of its input. */
+export function internalError(message: string, cause?: unknown): ShardframeError {
+  return new ShardframeError('INTERNAL', `${message}. This is a bug in shardframe; please report it.`, {
+    cause,
+  });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** An error as plain data: structured cloning alone would lose its class and its fields. */
+export interface PackedError {
+  readonly name: string;
+  readonly message: string;
+  readonly stack: string | undefined;
+  readonly fields: Readonly<Record<string, unknown>>;
+  readonly cause: PackedError | undefined;
+}
+
+export function packError(thrown: unknown): PackedError {
+  const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+  const isPlain = ([, value]: [string, unknown]) => Object(value) !== value && typeof value !== 'symbol';
+  return {
+    name: error.name,
+    message: error.message,
+    stack: error.stack,
+    fields: Object.fromEntries(Object.entries(error).filter(isPlain)),
+    cause: error.cause === undefined ? undefined : packError(error.cause),
+  };
+}
+
+const BUILT_IN_ERRORS = [TypeError, RangeError, SyntaxError, ReferenceError];
+
+export function unpackError({ name, message, stack, fields, cause }: PackedError): Error {
+  const options = cause && { cause: unpackError(cause) };
+  const error =
+    name === 'ShardframeError'
+      ? new ShardframeError('INTERNAL', message, options)
+      : new (BUILT_IN_ERRORS.find((type) => type.name === name) ?? Error)(message, options);
+  return Object.assign(error, fields, { stack });
+}

@@ -1,0 +1,117 @@
+import { availableParallelism, tmpdir, totalmem } from 'node:os';
+import { BOOLEAN, checkOptions, FUNCTION, STRING, wholeNumber } from './checks.js';
+
+/** What `configure` sets. Sizes are in bytes. */
+export interface Settings {
+  /** Worker threads; 0 runs everything on the calling thread. Default: one per core. */
+  readonly threads: number;
+  /** The most memory that partitions may take. Default: half of what the process may use. */
+  readonly memoryLimit: number;
+  /** The folder for temporary files. Default: the system's. */
+  readonly tempDir: string;
+  /** The most rows in one partition. Default: 131,072. */
+  readonly partitionRows: number;
+  /** The largest share of a file that one task reads. Default: 64 MiB. */
+  readonly splitBytes: number;
+  /** Whether plans are rewritten before they run. Default: true. */
+  readonly optimize: boolean;
+  /** Receives each warning. Default: `process.emitWarning`. */
+  readonly onWarning: (message: string) => void;
+}
+
+const KIB = 2 ** 10;
+const MIB = 2 ** 20;
+
+/** The engine's thresholds. They are no part of the API; tests shrink them to reach every path on small data. */
+const DEFAULT_TUNING = {
+  /** A few vectors of 8-byte values stay in the level-2 cache, and a kernel call is spread over enough rows. */
+  vectorRows: 4096,
+  /** A partition ends early at this size, so that wide rows do not fill a worker's memory. */
+  partitionBytes: 32 * MIB,
+  /** Less input than this takes a few milliseconds: less than handing it to threads. */
+  inlineBytes: 4 * MIB,
+  /** Splits shrink toward the end of a stage so that threads finish together, but not below this. */
+  leastSplitBytes: 2 * MIB,
+  /** A split whose output is text waits in memory for its turn to be written. */
+  writeSplitBytes: 8 * MIB,
+  /** What `head` reads on the calling thread before it wakes the workers. */
+  probeBytes: 256 * KIB,
+  /** Text read at a time: it and its index stay in the level-2 cache. */
+  readBytes: 256 * KIB,
+  /** Text looked at to guess whether a split begins inside quotes. */
+  guessBytes: 32 * KIB,
+  /** A longer row is far more likely an unclosed quote. */
+  longestRowBytes: 128 * MIB,
+  /** Files up to this size are inferred whole. */
+  inferWholeBytes: 32 * MIB,
+  sampleBlocks: 32,
+  sampleBlockBytes: 32 * KIB,
+  /** A partition's text column is kept as a dictionary up to this many distinct values. */
+  dictionaryValues: 2048,
+  /** A task hands its groups on at this count, which bounds its table. */
+  tableGroups: 256 * KIB,
+  /** Partial aggregates merged at once in the tree. */
+  mergeFanIn: 8,
+  /** Partial rows per final merge task: its table stays near the cache. */
+  mergeRows: 128 * KIB,
+  /** A file needed in two passes is kept in memory if its columns take at most this share of `memoryLimit`. */
+  cacheShare: 1 / 8,
+  /** Idle workers and free slabs are given up after this long. */
+  idleMilliseconds: 5000,
+};
+
+export type Tuning = Readonly<typeof DEFAULT_TUNING>;
+
+/** A query takes these once, when it starts. */
+export type Configuration = Settings & Tuning;
+
+function defaults(): Settings {
+  return {
+    threads: availableParallelism(),
+    memoryLimit: Math.floor(
+      Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2,
+    ),
+    tempDir: tmpdir(),
+    partitionRows: 128 * KIB,
+    splitBytes: 64 * MIB,
+    optimize: true,
+    onWarning: (message) => process.emitWarning(message, 'ShardframeWarning'),
+  };
+}
+
+const RULES = {
+  threads: wholeNumber(0),
+  memoryLimit: wholeNumber(1),
+  tempDir: STRING,
+  partitionRows: wholeNumber(1),
+  splitBytes: wholeNumber(1),
+  optimize: BOOLEAN,
+  onWarning: FUNCTION,
+};
+
+let current: Configuration = { ...defaults(), ...DEFAULT_TUNING };
+
+/**
+ * Changes the given settings for all later queries; `undefined` restores a default.
+ * Returns the settings that were in force, so that they can be put back.
+ */
+export function configure(settings: Partial<Settings> = {}): Settings {
+  checkOptions('configure', settings, RULES);
+  const { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning } = current;
+  const standard = defaults();
+  const changes = Object.entries(settings).map(([name, value]) => [
+    name,
+    value ?? standard[name as keyof Settings],
+  ]);
+  current = { ...current, ...Object.fromEntries(changes) };
+  return { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning };
+}
+
+/** Sets the given thresholds and restores all others. */
+export function tune(tuning: Partial<Tuning> = {}): void {
+  current = { ...current, ...DEFAULT_TUNING, ...tuning };
+}
+
+export function configuration(): Configuration {
+  return current;
+}

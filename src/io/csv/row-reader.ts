@@ -1,0 +1,135 @@
+// Cuts a byte range of a CSV file into well-formed rows, a window at a time.
+import { isUtf8 } from 'node:buffer';
+import type { Tuning } from '../../core/settings.js';
+import { countOf, describeBytes, quoted } from '../../core/text.js';
+import { CsvFault } from './parse-errors.js';
+import type { TextWindow } from './text-window.js';
+
+/** Read past the end of a range, in the hope that this finishes its last row. */
+const SLACK_BYTES = 1024;
+const EXCERPT_BYTES = 80;
+const QUOTING_REMEDY =
+  'Enclose the whole field in quotes and double each quote inside it, or pass another { quote } character.';
+
+/** Loads a window that holds at least one whole line, reading more for as long as that takes. */
+export function loadLines(window: TextWindow, offset: number, length: number, longestRowBytes: number): void {
+  for (let tried = length; ; tried *= 4) {
+    window.load(offset, Math.min(tried, longestRowBytes));
+    if (window.lineCount > 0) return;
+    const value = window.unfinishedLine(EXCERPT_BYTES).toString();
+    if (window.reachesEnd) {
+      throw new CsvFault(
+        offset,
+        `a quote in the row that begins ${quoted(value)} is never closed`,
+        QUOTING_REMEDY,
+        { value },
+      );
+    }
+    if (tried >= longestRowBytes) {
+      const problem = `the row that begins ${quoted(value)} is longer than the limit of ${describeBytes(longestRowBytes)}`;
+      throw new CsvFault(offset, problem, 'Look for a quote there that is never closed.', { value }, 'LIMIT');
+    }
+  }
+}
+
+/** The fault in a line's quoting or encoding, if it has one. */
+export function faultInFields(
+  window: TextWindow,
+  line: number,
+  names: readonly string[],
+): CsvFault | undefined {
+  const row = window.line(line);
+  for (let field = 0; field < window.fieldCount(line); field++) {
+    const bytes = window.fieldBytes(row, field);
+    const isMisquoted = window.textAfterQuote < window.fieldOffset(row, field + 1);
+    if (!isMisquoted && isUtf8(bytes)) continue;
+    const value = bytes.toString();
+    const [problem, remedy] = isMisquoted
+      ? [`in ${quoted(value)}, text follows the closing quote`, QUOTING_REMEDY]
+      : [`${quoted(value)} is not valid UTF-8`, 'The file has another encoding: convert it to UTF-8 first.'];
+    return new CsvFault(window.fieldOffset(row, field), problem, remedy, { column: names[field], value });
+  }
+  return undefined;
+}
+
+function faultInLength(window: TextWindow, line: number, names: readonly string[]): CsvFault {
+  const count = window.fieldCount(line);
+  const fields = Array.from({ length: Math.min(count, names.length + 1) }, (_, field) =>
+    window.fieldBytes(window.line(line), field).toString(),
+  );
+  const problem = `the row has ${countOf(count, 'field')} where the first has ${names.length}`;
+  const remedy =
+    'Mend the row (a field that holds the delimiter needs quotes), or check the options { delimiter, skipRows }.';
+  const value = fields[fields.length - 1];
+  const detail =
+    count > names.length ? `, the first extra one being ${quoted(value)}` : `, ending with ${quoted(value)}`;
+  return new CsvFault(window.lineOffset(line), problem + detail, remedy, {
+    column: names[Math.min(count, names.length - 1)],
+    value,
+  });
+}
+
+export interface RowList {
+  /** The address of the list; see assembly/csv-index.ts. */
+  readonly rows: number;
+  readonly count: number;
+  /** The offset after the last of them. */
+  readonly end: number;
+}
+
+/** Yields the rows that start from `start` up to `end`. Rows before a fault are yielded before it is thrown. */
+export function* readRows(
+  window: TextWindow,
+  names: readonly string[],
+  start: number,
+  end: number,
+  tuning: Tuning,
+): Generator<RowList> {
+  for (let offset = start; offset < end; ) {
+    loadLines(window, offset, Math.min(tuning.readBytes, end - offset + SLACK_BYTES), tuning.longestRowBytes);
+    let list = window.listRows(names.length, end);
+    let fault: CsvFault | undefined;
+    const stoppedEarly = list.nextLine < window.lineCount && window.lineOffset(list.nextLine) < end;
+    if (
+      stoppedEarly ||
+      window.textAfterQuote < window.lineOffset(list.nextLine) ||
+      !window.isUtf8Before(list.nextLine)
+    ) {
+      let line = -1;
+      while (!fault && ++line <= list.nextLine) fault = faultInFields(window, line, names);
+      if (fault) list = window.listRows(names.length, window.lineOffset(line));
+      fault ??= faultInLength(window, list.nextLine, names);
+    }
+    offset = window.lineOffset(list.nextLine);
+    yield { rows: list.rows, count: list.count, end: offset };
+    if (fault) throw fault;
+  }
+}
+
+/** Whether the window's lines after the first, which is a fragment, look like rows. */
+function looksLikeRows(window: TextWindow, fields: number): boolean {
+  if (window.lineCount === 0 || window.textAfterQuote < Number.POSITIVE_INFINITY) return false;
+  return window.listRows(fields, Number.POSITIVE_INFINITY, 1).nextLine === window.lineCount;
+}
+
+/**
+ * Guesses the first row that starts at or after an offset. The next line break may lie inside quotes, so
+ * what follows it is read both ways. The guess is checked later, against where the split before really ended.
+ */
+export function guessRowStart(
+  window: TextWindow,
+  fields: number,
+  from: number,
+  to: number,
+  tuning: Tuning,
+): number {
+  const lineStart = window.nextLineBreak(from - 1, to, tuning.guessBytes);
+  if (lineStart >= to) return lineStart;
+  // From the line break itself, so that either way the first line is a fragment.
+  window.load(lineStart - 1, tuning.guessBytes, true);
+  if (!looksLikeRows(window, fields)) return lineStart;
+  const afterQuotes = window.lineOffset(1);
+  const strayQuotes = window.strayQuotes;
+  window.load(lineStart - 1, tuning.guessBytes);
+  return looksLikeRows(window, fields) && window.strayQuotes <= strayQuotes ? lineStart : afterQuotes;
+}

@@ -1,0 +1,118 @@
+// Comparisons. `gt` and `ge` are `lt` and `le` with the operands swapped; `ne` is `eq` negated.
+import { firstDifference, orderOfText } from './text';
+import { addressOf, at, Lane, lengthOf, put } from './types';
+
+export enum Comparison {
+  Equal,
+  Less,
+  LessOrEqual,
+}
+
+function holds<T>(comparison: Comparison, left: T, right: T): bool {
+  if (comparison === Comparison.Equal) return left === right;
+  return comparison === Comparison.Less ? left < right : left <= right;
+}
+
+function compareLanes<T>(comparison: Comparison, left: usize, right: usize): u32 {
+  const a = v128.load(left);
+  const b = v128.load(right);
+  const mask =
+    comparison === Comparison.Equal
+      ? v128.eq<T>(a, b)
+      : comparison === Comparison.Less
+        ? v128.lt<T>(a, b)
+        : v128.le<T>(a, b);
+  return sizeof<T>() === 8 ? i64x2.bitmask(mask) : i32x4.bitmask(mask);
+}
+
+function compareFours<T>(comparison: Comparison, left: usize, right: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row += 4) {
+    const offset = <usize>row * sizeof<T>();
+    let bits = inline.always(compareLanes<T>(comparison, left + offset, right + offset));
+    if (sizeof<T>() === 8)
+      bits |= inline.always(compareLanes<T>(comparison, left + offset + 16, right + offset + 16)) << 2;
+    // Spreads four bits over four bytes.
+    store<u32>(out + row, (bits * 0x204081) & 0x01010101);
+  }
+}
+
+function compareSimd<T>(comparison: Comparison, left: usize, right: usize, rows: i32, out: usize): void {
+  if (comparison === Comparison.Equal)
+    inline.always(compareFours<T>(Comparison.Equal, left, right, rows, out));
+  else if (comparison === Comparison.Less)
+    inline.always(compareFours<T>(Comparison.Less, left, right, rows, out));
+  else inline.always(compareFours<T>(Comparison.LessOrEqual, left, right, rows, out));
+}
+
+function compareText(comparison: Comparison, lefts: usize, rights: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) {
+    const left = at<u64>(lefts, row);
+    const right = at<u64>(rights, row);
+    if (comparison === Comparison.Equal) {
+      const length = lengthOf(left);
+      const same =
+        length === lengthOf(right) &&
+        inline.always(firstDifference(addressOf(left), addressOf(right), length)) >= length;
+      put<u8>(out, row, <u8>same);
+    } else {
+      put<u8>(out, row, <u8>holds<i32>(comparison, orderOfText(left, right), 0));
+    }
+  }
+}
+
+/** Takes the lanes I32, I64, U64, F64 and Text. */
+export function compare(
+  comparison: Comparison,
+  lane: Lane,
+  left: usize,
+  right: usize,
+  rows: i32,
+  out: usize,
+): void {
+  if (lane === Lane.I64) compareSimd<i64>(comparison, left, right, rows, out);
+  else if (lane === Lane.F64) compareSimd<f64>(comparison, left, right, rows, out);
+  else if (lane === Lane.I32) compareSimd<i32>(comparison, left, right, rows, out);
+  else if (lane === Lane.Text) compareText(comparison, left, right, rows, out);
+  else {
+    for (let row = 0; row < rows; row++) {
+      put<u8>(out, row, <u8>holds<u64>(comparison, at<u64>(left, row), at<u64>(right, row)));
+    }
+  }
+}
+
+/** Splits each 64-bit number into the nearest double and the exact rest. */
+function restOf(lane: Lane, bits: u64): i64 {
+  if (lane === Lane.F64) return 0;
+  const rounded = nearestDouble(lane, bits);
+  // 2^63 and 2^64 lie just past their lanes, where conversion would saturate.
+  if (rounded === 18446744073709551616.0) return <i64>bits;
+  return <i64>(bits - (rounded < 0 ? <u64>(<i64>rounded) : <u64>rounded));
+}
+
+function nearestDouble(lane: Lane, bits: u64): f64 {
+  if (lane === Lane.F64) return reinterpret<f64>(bits);
+  return lane === Lane.I64 ? <f64>(<i64>bits) : <f64>bits;
+}
+
+/** Compares two different 64-bit lanes by exact value, which no common lane could do. */
+export function compareMixed(
+  comparison: Comparison,
+  leftLane: Lane,
+  lefts: usize,
+  rightLane: Lane,
+  rights: usize,
+  rows: i32,
+  out: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const leftBits = at<u64>(lefts, row);
+    const rightBits = at<u64>(rights, row);
+    const left = nearestDouble(leftLane, leftBits);
+    const right = nearestDouble(rightLane, rightBits);
+    const result =
+      left === right
+        ? holds<i64>(comparison, restOf(leftLane, leftBits), restOf(rightLane, rightBits))
+        : holds<f64>(comparison, left, right);
+    put<u8>(out, row, <u8>result);
+  }
+}

@@ -1,0 +1,69 @@
+// Hashes of values, and the counting sort that groups rows into buckets by them.
+import { addressOf, at, isValid, lengthOf, put } from './types';
+
+const GOLDEN: u64 = 0x9e3779b97f4a7c15;
+const SCRAMBLE: u64 = 0xd6e8feb86659fd93;
+
+/** Folds a word into a hash. The upper bits of the result are the good ones. */
+export function mix(hash: u64, word: u64): u64 {
+  const product = (hash ^ word) * GOLDEN;
+  return (product ^ (product >> 32)) * SCRAMBLE;
+}
+
+/** The first `length` bytes at an address, for a length up to 8. */
+export function loadPrefix(address: usize, length: u32): u64 {
+  // Two shifts, as one of 64 bits would be taken as none.
+  const half = (<u64>length) << 2;
+  return load<u64>(address) & ~((u64.MAX_VALUE << half) << half);
+}
+
+export function hashBytes(address: usize, length: u32): u64 {
+  let hash = <u64>length * SCRAMBLE;
+  for (; length > 8; length -= 8, address += 8) hash = rotl(mix(hash, load<u64>(address)), 29);
+  return mix(hash, loadPrefix(address, length));
+}
+
+function hashWords<T>(values: usize, validity: usize, rows: i32, hashes: usize): void {
+  for (let row = 0; row < rows; row++) {
+    const word = isValid(validity, row) ? <u64>at<T>(values, row) : GOLDEN;
+    put<u64>(hashes, row, mix(rotl(at<u64>(hashes, row), 29) + SCRAMBLE, word));
+  }
+}
+
+/** Folds one key column into the hash of each row. A width of 0 means text. */
+export function hashColumn(width: i32, values: usize, validity: usize, rows: i32, hashes: usize): void {
+  if (width === 8) hashWords<u64>(values, validity, rows, hashes);
+  else if (width === 4) hashWords<u32>(values, validity, rows, hashes);
+  else if (width === 2) hashWords<u16>(values, validity, rows, hashes);
+  else if (width === 1) hashWords<u8>(values, validity, rows, hashes);
+  else {
+    for (let row = 0; row < rows; row++) {
+      const view = at<u64>(values, row);
+      const word = isValid(validity, row)
+        ? inline.always(hashBytes(addressOf(view), lengthOf(view)))
+        : GOLDEN;
+      put<u64>(hashes, row, mix(rotl(at<u64>(hashes, row), 29) + SCRAMBLE, word));
+    }
+  }
+}
+
+/**
+ * Lists the rows by bucket (the top `bits` of their hash), keeping their order within each.
+ * `starts` must be zeroed and hold two entries more than there are buckets.
+ */
+export function orderByBucket(hashes: usize, rows: i32, bits: i32, starts: usize, order: usize): void {
+  const shift = <u64>(64 - bits);
+  for (let row = 0; row < rows; row++) {
+    const bucket = <i32>(at<u64>(hashes, row) >> shift) + 2;
+    put<i32>(starts, bucket, at<i32>(starts, bucket) + 1);
+  }
+  for (let bucket = 2; bucket < (1 << bits) + 2; bucket++) {
+    put<i32>(starts, bucket, at<i32>(starts, bucket) + at<i32>(starts, bucket - 1));
+  }
+  for (let row = 0; row < rows; row++) {
+    const bucket = <i32>(at<u64>(hashes, row) >> shift) + 1;
+    const position = at<i32>(starts, bucket);
+    put<i32>(order, position, row);
+    put<i32>(starts, bucket, position + 1);
+  }
+}

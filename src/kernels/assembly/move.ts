@@ -1,0 +1,46 @@
+// Kernels that move values without looking at them, so that only their width matters.
+import { at, put } from './types';
+
+function gatherAs<T>(values: usize, stride: usize, selection: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) put<T>(out, row, load<T>(values + at<u32>(selection, row) * stride));
+}
+
+/** out[row] = values[selection[row]], where values lie `stride` bytes apart. */
+export function gather(
+  width: i32,
+  values: usize,
+  stride: usize,
+  selection: usize,
+  rows: i32,
+  out: usize,
+): void {
+  if (width === 8) gatherAs<u64>(values, stride, selection, rows, out);
+  else if (width === 4) gatherAs<u32>(values, stride, selection, rows, out);
+  else if (width === 2) gatherAs<u16>(values, stride, selection, rows, out);
+  else gatherAs<u8>(values, stride, selection, rows, out);
+}
+
+/** The 32-bit numbers first, first + step, and so on. */
+export function sequence(first: i32, step: i32, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) put<i32>(out, row, first + row * step);
+}
+
+function chooseAs<T>(flags: usize, whenSet: usize, otherwise: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) {
+    put<T>(out, row, select<T>(at<T>(whenSet, row), at<T>(otherwise, row), at<u8>(flags, row)));
+  }
+}
+
+export function choose(
+  width: i32,
+  flags: usize,
+  whenSet: usize,
+  otherwise: usize,
+  rows: i32,
+  out: usize,
+): void {
+  if (width === 8) chooseAs<u64>(flags, whenSet, otherwise, rows, out);
+  else if (width === 4) chooseAs<u32>(flags, whenSet, otherwise, rows, out);
+  else if (width === 2) chooseAs<u16>(flags, whenSet, otherwise, rows, out);
+  else chooseAs<u8>(flags, whenSet, otherwise, rows, out);
+}

@@ -1,0 +1,128 @@
+// Allocation in WebAssembly memory. Kernels never allocate; all of it is done here, and freed by arena.
+import { aligned } from '../partition/draft.js';
+import { fillBytes, growMemory, kernels, memory, moveBytes } from './module.js';
+
+/** Kernels read and write in whole SIMD steps, up to this far past the end of a buffer. */
+const OVERRUN_BYTES = 64;
+const LEAST_GROWTH_BYTES = 4 * 2 ** 20;
+const LEAST_BLOCK_BYTES = 2 ** 10;
+const GREATEST_BLOCK_BYTES = 2 ** 20;
+
+interface Block {
+  address: number;
+  size: number;
+}
+
+/** In order of address. There are few, as arenas take large blocks. */
+const freeBlocks: Block[] = [];
+/** All from here on is free. */
+let top = aligned(kernels.heapBase());
+
+function takeBlock(bytes: number): Block {
+  const size = aligned(bytes);
+  const position = freeBlocks.findIndex((block) => block.size >= size);
+  if (position < 0) {
+    const missing = top + size - memory.bytes.length;
+    if (missing > 0) growMemory(Math.max(missing, LEAST_GROWTH_BYTES));
+    top += size;
+    return { address: top - size, size };
+  }
+  const block = freeBlocks[position];
+  const { address } = block;
+  if (block.size === size) freeBlocks.splice(position, 1);
+  block.address += size;
+  block.size -= size;
+  return { address, size };
+}
+
+function returnBlock({ address, size }: Block): void {
+  if (size === 0) return;
+  let position = freeBlocks.findLastIndex((block) => block.address < address);
+  const before = freeBlocks[position];
+  if (before && before.address + before.size === address) before.size += size;
+  else freeBlocks.splice(++position, 0, { address, size });
+  const block = freeBlocks[position];
+  const end = block.address + block.size;
+  if (end === top) {
+    top = block.address;
+    freeBlocks.pop();
+  } else if (freeBlocks[position + 1]?.address === end) {
+    block.size += freeBlocks.splice(position + 1, 1)[0].size;
+  }
+}
+
+/** A buffer that can grow. Growth moves it. */
+export class Region {
+  address = 0;
+  #size = 0;
+
+  /** Makes room for `bytes`, keeping the first `keep`. Returns the address. */
+  reserve(bytes: number, keep = 0): number {
+    if (bytes + OVERRUN_BYTES <= this.#size) return this.address;
+    const block = takeBlock(Math.max(bytes + OVERRUN_BYTES, this.#size * 2));
+    moveBytes(block.address, this.address, keep);
+    this.free();
+    this.address = block.address;
+    this.#size = block.size;
+    return block.address;
+  }
+
+  free(): void {
+    returnBlock({ address: this.address, size: this.#size });
+    this.#size = 0;
+  }
+}
+
+/** Memory that is given out piece by piece and taken back all at once. */
+export class Arena {
+  readonly #blocks: Block[] = [];
+  readonly #dependents: (Arena | Region)[] = [];
+  #current = 0;
+  #used = 0;
+
+  /** Aligned to 64 bytes, with old contents. */
+  allocate(bytes: number): number {
+    const size = aligned(bytes) + OVERRUN_BYTES;
+    while (this.#current < this.#blocks.length && this.#used + size > this.#blocks[this.#current].size) {
+      this.#current++;
+      this.#used = 0;
+    }
+    if (this.#current === this.#blocks.length) {
+      const usual = Math.min(LEAST_BLOCK_BYTES * 4 ** this.#current, GREATEST_BLOCK_BYTES);
+      this.#blocks.push(takeBlock(Math.max(size, usual)));
+    }
+    this.#used += size;
+    return this.#blocks[this.#current].address + this.#used - size;
+  }
+
+  filled(bytes: number, byte: number): number {
+    return fillBytes(this.allocate(bytes), bytes, byte);
+  }
+
+  /** A region that is freed with this arena. */
+  region(): Region {
+    const region = new Region();
+    this.#dependents.push(region);
+    return region;
+  }
+
+  /** An arena that is freed with this one, or before it. */
+  child(): Arena {
+    const arena = new Arena();
+    this.#dependents.push(arena);
+    return arena;
+  }
+
+  /** Starts again in the same blocks, so that each batch works in memory that the cache holds. */
+  reset(): void {
+    this.#current = 0;
+    this.#used = 0;
+  }
+
+  /** Gives everything back. The arena can be used again. */
+  free(): void {
+    for (const dependent of this.#dependents.splice(0)) dependent.free();
+    for (const block of this.#blocks.splice(0)) returnBlock(block);
+    this.reset();
+  }
+}

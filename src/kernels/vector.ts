@@ -1,0 +1,148 @@
+// A vector is a few thousand values of one column in WebAssembly memory: the unit that kernels work on.
+// It differs from Arrow's layout where that makes loops simpler; see assembly/types.ts.
+import { DType } from '../core/dtype.js';
+import { arrayOf, laneOf, type Stored, widthOf } from '../core/storage.js';
+import type { Arena } from './heap.js';
+import { kernels, memory, moveBytes, setWord, wordAt } from './module.js';
+
+/** The `validity` of a vector without nulls. */
+export const ALL_VALID = 0;
+export const CODE_BYTES = 4;
+
+/** Never written to once made. Under a null a number is anything, but a view or a code is safe to follow. */
+export interface Vector {
+  readonly dtype: DType;
+  /** The address of the values, or of the codes if there is a dictionary. */
+  readonly values: number;
+  readonly validity: number;
+  readonly dictionary?: Dictionary;
+  /** Every row is the same. */
+  readonly constant?: boolean;
+}
+
+/** Has no nulls. While batches have the same object, what is known about its values still holds. */
+export interface Dictionary {
+  readonly rows: number;
+  readonly vector: Vector;
+}
+
+/** Valid until the call that it was passed to returns. */
+export interface Batch {
+  readonly rows: number;
+  readonly columns: readonly Vector[];
+}
+
+/** How many rows a kernel is to work on, and where its results go. */
+export interface Scratch {
+  readonly rows: number;
+  readonly arena: Arena;
+}
+
+export function allocateValues(dtype: DType, { rows, arena }: Scratch): number {
+  return arena.allocate(rows * widthOf(dtype));
+}
+
+function physicalWidth(vector: Vector): number {
+  return vector.dictionary ? CODE_BYTES : widthOf(vector.dtype);
+}
+
+/** A view from a row on. */
+export function skipRows(vector: Vector, rows: number): Vector {
+  if (rows === 0) return vector;
+  return {
+    ...vector,
+    values: vector.values + rows * physicalWidth(vector),
+    validity: vector.validity && vector.validity + rows,
+  };
+}
+
+/** The values at the listed rows, where values lie `stride` bytes apart. */
+export function gatherValues(
+  width: number,
+  values: number,
+  stride: number,
+  selection: number,
+  { rows, arena }: Scratch,
+): number {
+  const out = arena.allocate(rows * width);
+  kernels.gather(width, values, stride, selection, rows, out);
+  return out;
+}
+
+/** The listed rows. Text is not copied, and a dictionary is kept. */
+export function takeRows(vector: Vector, selection: number, scratch: Scratch): Vector {
+  const width = physicalWidth(vector);
+  return {
+    dtype: vector.dtype,
+    values: gatherValues(width, vector.values, width, selection, scratch),
+    validity: vector.validity && gatherValues(1, vector.validity, 1, selection, scratch),
+    dictionary: vector.dictionary,
+  };
+}
+
+/** The list of rows `first`, `first + step` and so on. */
+export function sequence(first: number, step: number, { rows, arena }: Scratch): number {
+  const selection = arena.allocate(rows * CODE_BYTES);
+  kernels.sequence(first, step, rows, selection);
+  return selection;
+}
+
+/** The first row of a vector, repeated. */
+export function broadcast(vector: Vector, scratch: Scratch): Vector {
+  return { ...flatten(takeRows(vector, sequence(0, 0, scratch), scratch), scratch), constant: true };
+}
+
+/** The same values without a dictionary. */
+export function flatten(vector: Vector, scratch: Scratch): Vector {
+  if (!vector.dictionary) return vector;
+  return { ...takeRows(vector.dictionary.vector, vector.values, scratch), validity: vector.validity };
+}
+
+export function bothValid(left: number, right: number, { rows, arena }: Scratch): number {
+  if (left === ALL_VALID || right === ALL_VALID) return left || right;
+  const both = arena.allocate(rows);
+  kernels.andFlags(left, right, rows, both);
+  return both;
+}
+
+/** Flags that a kernel may write to. */
+export function copyValidity(validity: number, { rows, arena }: Scratch): number {
+  return validity === ALL_VALID ? arena.filled(rows, 1) : moveBytes(arena.allocate(rows), validity, rows);
+}
+
+/** Drops flags that are all set, so that later kernels take their paths without nulls. */
+export function simplifyValidity(validity: number, rows: number): number {
+  return validity !== ALL_VALID && kernels.countFlags(validity, rows) < rows ? validity : ALL_VALID;
+}
+
+/** A text vector of a few strings. */
+export function textVector(texts: readonly string[], arena: Arena): Vector {
+  const values = arena.allocate(texts.length * 8);
+  texts.forEach((text, row) => {
+    const address = arena.allocate(Buffer.byteLength(text));
+    setWord(values, row * 2, address);
+    setWord(values, row * 2 + 1, memory.bytes.write(text, address, Buffer.byteLength(text)));
+  });
+  return { dtype: DType.String, values, validity: ALL_VALID };
+}
+
+/** A vector of one row. */
+export function vectorOfValue(value: Stored, dtype: DType, arena: Arena): Vector {
+  if (typeof value === 'string') return { ...textVector([value], arena), dtype };
+  const values = arena.filled(widthOf(dtype), 0);
+  if (value === null) return { dtype, values, validity: arena.filled(1, 0) };
+  new (arrayOf(dtype))(memory.bytes.buffer, values, 1)[0] =
+    typeof value === 'boolean' ? Number(value) : value;
+  return { dtype, values, validity: ALL_VALID };
+}
+
+/** One value of a flat vector, for messages and constants. */
+export function valueAt({ dtype, values, validity }: Vector, row: number): Stored {
+  if (validity !== ALL_VALID && memory.bytes[validity + row] === 0) return null;
+  if (laneOf(dtype) === 'Text') {
+    const start = wordAt(values, row * 2);
+    return memory.bytes.toString('utf8', start, start + wordAt(values, row * 2 + 1));
+  }
+  const value = new (arrayOf(dtype))(memory.bytes.buffer, values, row + 1)[row];
+  return laneOf(dtype) === 'Bool' ? value === 1 : value;
+}

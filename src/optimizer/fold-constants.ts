@@ -1,0 +1,23 @@
+import type { Stored } from '../core/storage.js';
+import type { AnyNode, Call, Literal, Plan } from '../plan/nodes.js';
+import { rewriter } from '../plan/walk.js';
+
+/** Runs a function's own kernel on literals, so that folding cannot differ from running. Undefined if it fails. */
+export type Evaluate = (call: Call, args: readonly Literal[]) => Stored | undefined;
+
+function isTrue(node: AnyNode): boolean {
+  return node.kind === 'literal' && node.value === true;
+}
+
+/** Computes calls on literals once. One that fails stays: it is an error only if a row reaches it. */
+export function foldConstants(roots: readonly Plan[], evaluate: Evaluate): Plan[] {
+  return roots.map(
+    rewriter((node) => {
+      if (node.kind === 'filter' && isTrue(node.predicate)) return node.input;
+      if (node.kind !== 'call') return node;
+      const args = node.args.filter((arg) => arg.kind === 'literal');
+      const value = args.length === node.args.length ? evaluate(node, args) : undefined;
+      return value === undefined ? node : { kind: 'literal', dtype: node.dtype, value, adaptable: false };
+    }),
+  );
+}

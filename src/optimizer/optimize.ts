@@ -1,0 +1,38 @@
+import { dtypeEquals } from '../core/dtype.js';
+import { internalError } from '../core/errors.js';
+import type { Plan } from '../plan/nodes.js';
+import { type Evaluate, foldConstants } from './fold-constants.js';
+import { mergeAggregates } from './merge-aggregates.js';
+import { pruneColumns } from './prune-columns.js';
+import { pushFilters } from './push-filters.js';
+import { shareDuplicates } from './share-duplicates.js';
+
+type Rule = (roots: readonly Plan[], evaluate: Evaluate) => Plan[];
+
+/** Sharing comes before the rules that ask who else uses a node, and again for the expressions that they make. */
+const RULES: readonly Rule[] = [
+  foldConstants,
+  shareDuplicates,
+  pushFilters,
+  mergeAggregates,
+  shareDuplicates,
+  pruneColumns,
+];
+
+function haveSameColumns({ columns: before }: Plan, { columns: after }: Plan): boolean {
+  return (
+    before.length === after.length &&
+    before.every(
+      ({ key, dtype }, position) => key === after[position].key && dtypeEquals(dtype, after[position].dtype),
+    )
+  );
+}
+
+/** Rewrites the plans of one query together, so that they can share work. */
+export function optimize(roots: readonly Plan[], evaluate: Evaluate): readonly Plan[] {
+  return RULES.reduce((plans, rule) => {
+    const rewritten = rule(plans, evaluate);
+    if (plans.every((plan, position) => haveSameColumns(plan, rewritten[position]))) return rewritten;
+    throw internalError(`The optimizer rule ${rule.name} changed the columns of a result`);
+  }, roots);
+}

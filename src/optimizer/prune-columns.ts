@@ -1,0 +1,99 @@
+import { type AnyNode, type ColumnRef, isPlan, type Plan } from '../plan/nodes.js';
+import { childrenOf, countUses, operandsOf, postOrder, rewriter } from '../plan/walk.js';
+
+/** The keys that a plan's users read, and the expressions that have been searched for them. */
+interface Need {
+  readonly keys: Set<number>;
+  readonly searched: Set<AnyNode>;
+}
+
+/** Goes from the results down, so that all users of a plan have spoken before it asks its own inputs. */
+function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
+  const uses = countUses(roots);
+  const needs = new Map<Plan, Need>();
+  const needOf = (plan: Plan): Need => {
+    const need = needs.get(plan) ?? { keys: new Set(), searched: new Set() };
+    needs.set(plan, need);
+    return need;
+  };
+  const ask = (plan: Plan, exprs: readonly AnyNode[]): void => {
+    const need = needOf(plan);
+    for (const node of postOrder(exprs, operandsOf, need.searched)) {
+      if (node.kind === 'column') need.keys.add(node.key);
+      else if (node.kind === 'scalar') needOf(node.plan).keys.add(node.key);
+    }
+  };
+
+  for (const root of roots) ask(root, root.columns);
+  for (const plan of postOrder<AnyNode>(roots, childrenOf).filter(isPlan).reverse()) {
+    const need = needs.get(plan);
+    if (!need) continue;
+    const isNeeded = (position: number) => need.keys.has(plan.columns[position].key);
+    const needed = () => plan.columns.filter(({ key }) => need.keys.has(key));
+    switch (plan.kind) {
+      case 'filter':
+        // A filter holds no columns, so it may hand its own set down: a long chain then costs no copies.
+        if (uses.get(plan.input) === 1) needs.set(plan.input, need);
+        else ask(plan.input, needed());
+        ask(plan.input, [plan.predicate]);
+        break;
+      case 'limit':
+        ask(plan.input, needed());
+        break;
+      case 'persist':
+        ask(plan.input, plan.input.columns);
+        break;
+      case 'project':
+        ask(
+          plan.input,
+          plan.exprs.filter((_, position) => isNeeded(position)),
+        );
+        break;
+      case 'aggregate':
+        ask(plan.input, [
+          ...plan.keys,
+          ...plan.reductions.filter((_, position) => isNeeded(plan.keys.length + position)),
+        ]);
+        break;
+      case 'zip':
+        plan.inputs.forEach((input, position) => {
+          ask(
+            input,
+            input.columns.filter(({ key }) => need.keys.has(key + plan.offsets[position])),
+          );
+        });
+        break;
+    }
+  }
+  return needs;
+}
+
+/** Drops every column that nothing reads, down to the scans. Keys stay as they are, so no expression changes. */
+export function pruneColumns(roots: readonly Plan[]): Plan[] {
+  const needs = findNeeds(roots);
+  return roots.map(
+    rewriter((node, original) => {
+      const need = isPlan(original) && needs.get(original);
+      if (!need || !isPlan(node) || node.kind === 'unit') return node;
+      if (node.kind === 'filter') return { ...node, columns: node.input.columns };
+      const keyCount = node.kind === 'aggregate' ? node.keys.length : 0;
+      const isKept = ({ key }: ColumnRef) => key < keyCount || need.keys.has(key);
+      const columns = node.columns.filter(isKept);
+      if (node.kind === 'project') {
+        return {
+          ...node,
+          columns,
+          exprs: node.exprs.filter((_, position) => isKept(node.columns[position])),
+        };
+      }
+      if (node.kind === 'aggregate') {
+        return {
+          ...node,
+          columns,
+          reductions: node.reductions.filter((_, position) => isKept(node.columns[keyCount + position])),
+        };
+      }
+      return { ...node, columns };
+    }),
+  );
+}

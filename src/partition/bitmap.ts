@@ -1,0 +1,17 @@
+// Arrow's bitmaps, least significant bit first, for work on the calling thread.
+
+export function bitAt(bytes: Uint8Array, byteOffset: number, bit: number): boolean {
+  return (bytes[byteOffset + (bit >>> 3)] & (1 << (bit & 7))) !== 0;
+}
+
+export function bitmapOf(rows: number, isSet: (row: number) => boolean): Uint8Array {
+  const bitmap = new Uint8Array(Math.ceil(rows / 8));
+  for (let row = 0; row < rows; row++) if (isSet(row)) bitmap[row >>> 3] |= 1 << (row & 7);
+  return bitmap;
+}
+
+/** `rows` bits from `firstBit` on: a view where that begins a byte, and a copy where not. */
+export function sliceBitmap(bitmap: Uint8Array, firstBit: number, rows: number): Uint8Array {
+  if (firstBit % 8 === 0) return bitmap.subarray(firstBit / 8, Math.ceil((firstBit + rows) / 8));
+  return bitmapOf(rows, (row) => bitAt(bitmap, 0, firstBit + row));
+}

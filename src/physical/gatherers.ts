@@ -1,0 +1,84 @@
+// What the calling thread does with each output of a stage. It only handles descriptions of partitions.
+import { countRows, headOf, type Partition } from '../partition/partition.js';
+import { store } from '../partition/store.js';
+import type { Job, PartitionsNode } from './job.js';
+import { rowBytes } from './splits.js';
+import type { StageOutput, TextSink } from './stages.js';
+import type { TaskResult } from './task.js';
+
+export interface Gatherer {
+  /** Gets each task's partitions, in input order. True if it wants no more. */
+  accept(partitions: readonly Partition[], result: TaskResult, remaining: number): boolean | Promise<boolean>;
+  /** Hands over the nodes whose partitions, one after another, are the output. */
+  finish(): PartitionsNode[];
+}
+
+function collector(job: Job, limit = Number.POSITIVE_INFINITY): Gatherer {
+  const parts: PartitionsNode[] = [];
+  let room = limit;
+  return {
+    accept(partitions) {
+      const kept = headOf(partitions, room);
+      if (kept.length > 0) parts.push(job.hold(kept));
+      room -= countRows(kept);
+      return room === 0;
+    },
+    finish: () => parts,
+  };
+}
+
+/** Merges partial aggregates in a tree while the stage runs, so that their memory does not grow with the input. */
+function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 'partials' }>): Gatherer {
+  const { mergeFanIn, tableGroups } = job.config;
+  const taskOf = job.tasksOf(merge);
+  /** Higher levels hold earlier input. */
+  const levels: PartitionsNode[][] = [[]];
+
+  const mergeNodes = (inputs: readonly PartitionsNode[]): PartitionsNode => {
+    let task: ReturnType<Job['run']> | undefined;
+    const merged = job.keep(inputs, async (lists) => {
+      const partitions = lists.flat();
+      // Partials that overflowed a table have too few keys in common for one thread to gain by merging them.
+      if (lists.some((list) => countRows(list) >= tableGroups)) return partitions;
+      const queue = job.queueFor(countRows(partitions) * rowBytes(dtypes));
+      task = job.run(queue, taskOf({ kind: 'partitions', partitions, dtypes }), inputs);
+      return (await task.result).outputs[0] ?? [];
+    });
+    const releaseTask = () => task?.release();
+    merged.result.then(releaseTask, releaseTask);
+    for (const input of inputs) input.release();
+    return merged;
+  };
+
+  return {
+    accept(partitions, _, remaining) {
+      levels[0].push(job.hold(partitions));
+      // Near the end, the final merge does the same work on all threads.
+      for (let level = 0; levels[level].length >= mergeFanIn && remaining >= mergeFanIn; level++) {
+        levels[level + 1] ??= [];
+        levels[level + 1].push(mergeNodes(levels[level].splice(0)));
+      }
+      return false;
+    },
+    finish: () => levels.toReversed().flat(),
+  };
+}
+
+function textWriter(sink: TextSink): Gatherer {
+  return {
+    async accept(partitions, { sawFormula }) {
+      if (sawFormula) sink.onFormula();
+      for (const { rows, columns } of partitions) {
+        const [{ slab, values }] = columns;
+        await sink.write(store.read(slab).subarray(values, values + rows));
+      }
+      return false;
+    },
+    finish: () => [],
+  };
+}
+
+export function gathererFor(output: StageOutput, job: Job): Gatherer {
+  if (output.kind === 'collect') return collector(job, output.limit);
+  return output.kind === 'partials' ? partialsTree(job, output) : textWriter(output);
+}

@@ -1,0 +1,55 @@
+import { internalError, invalidArgument } from '../core/errors.js';
+import { countRows, type Partition, slabsOf } from '../partition/partition.js';
+import { store } from '../partition/store.js';
+import type { Plan, TableHandle } from '../plan/nodes.js';
+
+/** Partitions that outlive a query. They go back to the pool on `dispose`, or when nothing refers to the table. */
+export class HeldTable implements TableHandle {
+  /** Dropped once the table is filled, so that what it was made from can be freed. */
+  recipe: Plan | undefined;
+  rows: number | undefined;
+  /** Settles when the query that is running the recipe has ended, well or not. */
+  filling: Promise<void> | undefined;
+  #partitions: readonly Partition[] | undefined;
+  #release: (() => void) | undefined;
+  #disposed = false;
+
+  static of(partitions: readonly Partition[]): HeldTable {
+    const table = new HeldTable();
+    table.fill(partitions);
+    return table;
+  }
+
+  static from(recipe: Plan): HeldTable {
+    const table = new HeldTable();
+    table.recipe = recipe;
+    return table;
+  }
+
+  static behind(handle: TableHandle): HeldTable {
+    if (handle instanceof HeldTable) return handle;
+    throw internalError('A plan refers to a table from elsewhere');
+  }
+
+  get partitions(): readonly Partition[] {
+    if (this.#partitions) return this.#partitions;
+    throw invalidArgument(
+      'This query needs data that dispose() has freed. Dispose of a frame only after its last use, and that of all made from it.',
+    );
+  }
+
+  fill(partitions: readonly Partition[]): void {
+    if (this.#disposed) return;
+    this.#release = store.retainFor(this, slabsOf(partitions));
+    this.#partitions = partitions;
+    this.rows = countRows(partitions);
+    this.recipe = undefined;
+  }
+
+  dispose(): void {
+    this.#disposed = true;
+    this.#release?.();
+    this.#partitions = undefined;
+    this.recipe = undefined;
+  }
+}

@@ -1,0 +1,94 @@
+// One running query: its graph, the queues of its executors, and its meters.
+import type { Configuration } from '../core/settings.js';
+import { type Chunk, type Partition, slabsOf } from '../partition/partition.js';
+import { store } from '../partition/store.js';
+import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
+import type { ProgressMeter } from '../scheduler/progress.js';
+import { type Executor, TaskQueue } from '../scheduler/queue.js';
+import type { Program, Task, TaskResult, TaskSettings, TaskSource } from './task.js';
+
+export type PartitionsNode = GraphNode<readonly Partition[]>;
+
+export interface Executors {
+  readonly inline: Executor<Task, TaskResult>;
+  readonly parallel: Executor<Task, TaskResult>;
+}
+
+/** Values in flight in one batch, over all steps; a very wide program gets shorter vectors. */
+const BATCH_VALUES = 2 ** 21;
+const LEAST_VECTOR_ROWS = 64;
+
+function releasePartitions(partitions: readonly Partition[]): void {
+  store.release(slabsOf(partitions));
+}
+
+function countSteps(program: Program): number {
+  return program.reduce(
+    (steps, step) => steps + 1 + (step.op === 'operator' && step.next ? countSteps(step.next) : 0),
+    0,
+  );
+}
+
+export class Job {
+  readonly graph = new TaskGraph();
+  readonly config: Configuration;
+  readonly meter: ProgressMeter;
+  readonly #inline: TaskQueue<Task, TaskResult>;
+  readonly #parallel: TaskQueue<Task, TaskResult>;
+
+  constructor(config: Configuration, executors: Executors, meter: ProgressMeter) {
+    this.config = config;
+    this.meter = meter;
+    this.#inline = new TaskQueue(executors.inline);
+    this.#parallel =
+      executors.parallel === executors.inline ? this.#inline : new TaskQueue(executors.parallel);
+  }
+
+  /** Small work stays on the calling thread. */
+  queueFor(bytes: number): TaskQueue<Task, TaskResult> {
+    return bytes < this.config.inlineBytes ? this.#inline : this.#parallel;
+  }
+
+  /** Gives the task of a program for each source. */
+  tasksOf(program: Program, scalars: readonly Chunk[] = []): (source: TaskSource) => Task {
+    const { onWarning: _, ...plain } = this.config;
+    const vectorRows = Math.min(
+      plain.vectorRows,
+      Math.max(LEAST_VECTOR_ROWS, Math.floor(BATCH_VALUES / countSteps(program))),
+    );
+    const settings: TaskSettings = { ...plain, vectorRows };
+    return (source) => ({ source, program, scalars, settings });
+  }
+
+  /** `input` keeps what the task reads in memory for as long as it runs. */
+  run(
+    queue: TaskQueue<Task, TaskResult>,
+    task: Task,
+    inputs: readonly PartitionsNode[],
+  ): GraphNode<TaskResult> {
+    return this.graph.add(
+      inputs,
+      (_, { signal }) => queue.run(task, signal),
+      ({ slabs }) => store.release(slabs),
+    );
+  }
+
+  /** Keeps partitions from now until the node is released. */
+  hold(partitions: readonly Partition[]): PartitionsNode {
+    store.retain(slabsOf(partitions));
+    return this.graph.add([], () => partitions, releasePartitions);
+  }
+
+  /** Keeps partitions that come out of other nodes, which can then go. */
+  keep<Input>(
+    inputs: readonly GraphNode<Input>[],
+    pick: (values: Input[]) => readonly Partition[] | Promise<readonly Partition[]>,
+  ): PartitionsNode {
+    const work = async (values: Input[]) => {
+      const partitions = await pick(values);
+      store.retain(slabsOf(partitions));
+      return partitions;
+    };
+    return this.graph.add(inputs, work, releasePartitions);
+  }
+}

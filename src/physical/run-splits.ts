@@ -1,0 +1,67 @@
+// Runs one task per split and hands over the results in input order, whatever order they finish in.
+import type { GraphNode } from '../scheduler/graph.js';
+import { inOrder } from '../scheduler/in-order.js';
+import type { Job, PartitionsNode } from './job.js';
+import type { Task, TaskResult, TaskSource } from './task.js';
+
+export interface Split {
+  readonly source: TaskSource;
+  /** Holds what the task reads from memory. It is released when the split is done with. */
+  readonly input?: PartitionsNode;
+  /** A look at the middle of a file, which counts for nothing if it fails. */
+  readonly isSample?: boolean;
+}
+
+export interface SplitRun {
+  readonly name: string;
+  readonly splits: readonly Split[];
+  /** The size of all input, which decides where tasks run. */
+  readonly bytes: number;
+  /** The first split is small and may well be all that is needed: it runs alone, on the calling thread. */
+  readonly probes?: boolean;
+  readonly taskOf: (source: TaskSource) => Task;
+  /** Holds what every task reads. */
+  readonly shared?: PartitionsNode;
+  readonly signal: AbortSignal;
+  /** The result's partitions are valid until this returns. True stops the run. */
+  accept(result: TaskResult, source: TaskSource, remaining: number): boolean | Promise<boolean>;
+}
+
+/** Tasks started ahead of the one that is awaited, per slot: enough that a slow one leaves no thread idle. */
+const TASKS_AHEAD = 2;
+
+export async function runSplits(job: Job, run: SplitRun): Promise<void> {
+  const { splits, probes, signal } = run;
+  const queue = job.queueFor(run.bytes);
+  const start = (split: Split, source = split.source): GraphNode<TaskResult> => {
+    const inputs = [split.input, run.shared].filter((input) => input !== undefined);
+    return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, run.taskOf(source), inputs);
+  };
+  const ahead = (position: number) => (probes && position === 0 ? 0 : queue.slots * TASKS_AHEAD);
+  const meter = job.meter.beginStage(run.name, splits.length);
+  let rowStart = 0;
+
+  for (const [attempt, split, remaining] of inOrder(splits, ahead, start)) {
+    signal.throwIfAborted();
+    const { source } = split;
+    let node: GraphNode<TaskResult> | undefined = attempt;
+    if ('split' in source && !source.split.exact) {
+      // A guess stands if it began where the split before it ended. Its errors may come of a wrong guess too.
+      const guess = await attempt.result.catch(() => undefined);
+      if (split.isSample) node = guess && attempt;
+      else if (rowStart >= source.split.to) node = undefined;
+      else if (guess?.range?.start !== rowStart)
+        node = start(split, { ...source, split: { ...source.split, from: rowStart, exact: true } });
+    }
+    const result = await node?.result;
+    rowStart = result?.range?.end ?? rowStart;
+    meter.taskDone(result?.rows ?? 0, result?.range ? result.range.end - result.range.start : 0);
+    const isDone = result && (await run.accept(result, source, remaining));
+    node?.release();
+    split.input?.release();
+    if (isDone) break;
+  }
+  signal.throwIfAborted();
+  for (const split of splits) split.input?.release();
+  meter.end();
+}

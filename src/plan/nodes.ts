@@ -1,0 +1,136 @@
+// Plans and expressions: frozen data that forms one graph, in which sharing is by identity.
+//
+// A plan gives rows with columns. An expression says nothing of its rows: it is evaluated on those of the
+// plan that uses it. So `assign`, `select` and `rename` need no node, and an expression is computed only
+// where, and on the rows for which, something asks for it.
+import type { DType } from '../core/dtype.js';
+import type { Scan } from '../core/sources.js';
+import type { Stored } from '../core/storage.js';
+import type { FunctionName } from './functions.js';
+import type { ReductionName } from './reductions.js';
+
+/** A column of the input. Keys are local to a plan and survive pruning; the name is for people only. */
+export interface ColumnRef {
+  readonly kind: 'column';
+  readonly dtype: DType;
+  readonly key: number;
+  readonly name: string;
+}
+
+export interface Literal {
+  readonly kind: 'literal';
+  readonly dtype: DType;
+  readonly value: Stored;
+  /** Written without a dtype, so it takes that of the other operand where it fits. */
+  readonly adaptable: boolean;
+}
+
+/** Settings of a call that are no values: they pick the kernel's behaviour. */
+export type CallOptions = Readonly<Record<string, string | number | boolean>>;
+
+/** A function of each row on its own. */
+export interface Call {
+  readonly kind: 'call';
+  readonly dtype: DType;
+  readonly name: FunctionName;
+  readonly args: readonly Expr[];
+  readonly options?: CallOptions;
+}
+
+/** A column of a plan that has exactly one row. */
+export interface ScalarRef {
+  readonly kind: 'scalar';
+  readonly dtype: DType;
+  readonly plan: Plan;
+  readonly key: number;
+}
+
+export type Expr = ColumnRef | Literal | Call | ScalarRef;
+
+/** A reduction of the rows of each group. `args` are per row; `settings` hold no column. */
+export interface Reduce {
+  readonly kind: 'reduce';
+  readonly dtype: DType;
+  readonly name: ReductionName;
+  readonly args: readonly Expr[];
+  readonly settings: readonly [skipNulls: Expr, correction: Expr];
+}
+
+/** Rows in memory, or the recipe for rows that are to be kept there once made. */
+export interface TableHandle {
+  readonly recipe: Plan | undefined;
+  readonly rows: number | undefined;
+}
+
+interface Node<Kind extends string> {
+  readonly kind: Kind;
+  readonly columns: readonly ColumnRef[];
+}
+
+/** One row with no columns. */
+export type UnitPlan = Node<'unit'>;
+
+export interface ScanPlan extends Node<'scan'> {
+  readonly scan: Scan;
+  /** How many columns there are before pruning. */
+  readonly width: number;
+}
+
+/** Keys are positions in the table. */
+export interface TablePlan extends Node<'table'> {
+  readonly table: TableHandle;
+}
+
+/** Fills a table from its recipe, with every column. Only a running query has these. */
+export interface PersistPlan extends Node<'persist'> {
+  readonly input: Plan;
+  readonly table: TableHandle;
+}
+
+/** Has the keys of its input. */
+export interface FilterPlan extends Node<'filter'> {
+  readonly input: Plan;
+  readonly predicate: Expr;
+}
+
+/** The first rows. Has the keys of its input. */
+export interface LimitPlan extends Node<'limit'> {
+  readonly input: Plan;
+  readonly count: number;
+}
+
+/** One expression per column. */
+export interface ProjectPlan extends Node<'project'> {
+  readonly input: Plan;
+  readonly exprs: readonly Expr[];
+}
+
+/** Its columns are the keys, then one per reduction. With no keys it has exactly one row. */
+export interface AggregatePlan extends Node<'aggregate'> {
+  readonly input: Plan;
+  readonly keys: readonly Expr[];
+  readonly reductions: readonly Reduce[];
+}
+
+/** Plans with the same rows, side by side. The keys of each input are moved up by its offset. */
+export interface ZipPlan extends Node<'zip'> {
+  readonly inputs: readonly Plan[];
+  readonly offsets: readonly number[];
+}
+
+export type Plan =
+  | UnitPlan
+  | ScanPlan
+  | TablePlan
+  | PersistPlan
+  | FilterPlan
+  | LimitPlan
+  | ProjectPlan
+  | AggregatePlan
+  | ZipPlan;
+
+export type AnyNode = Plan | Expr | Reduce;
+
+export function isPlan(node: AnyNode): node is Plan {
+  return 'columns' in node;
+}

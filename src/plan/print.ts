@@ -1,0 +1,102 @@
+// Plans and expressions as text.
+import { describeDType } from '../core/dtype.js';
+import { countOf, describeValue, printable, quoted } from '../core/text.js';
+import { FUNCTIONS } from './functions.js';
+import { type AnyNode, type Expr, isPlan, type Plan, type Reduce } from './nodes.js';
+import { childrenOf, countUses, postOrder } from './walk.js';
+
+type Describe = (node: AnyNode) => string;
+
+function describeName(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) || /^\w+\(.*\)$/.test(name) ? printable(name) : quoted(name);
+}
+
+function describeExpr(node: Expr | Reduce, describe: Describe): string {
+  switch (node.kind) {
+    case 'column':
+      return describeName(node.name);
+    case 'literal':
+      return describeValue(node.value);
+    case 'scalar':
+      return `${describe(node.plan)}${describeName(node.plan.columns.find(({ key }) => key === node.key)?.name ?? '')}`;
+    case 'reduce':
+      return `${node.name}(${node.args.map(describe).join(', ')})`;
+    case 'call': {
+      const args = node.args.map(describe);
+      const { symbol } = FUNCTIONS[node.name];
+      if (symbol) return `(${args[0]} ${symbol} ${args[1]})`;
+      return `${node.name}(${args.join(', ')}${node.name === 'cast' ? ` as ${describeDType(node.dtype)}` : ''})`;
+    }
+  }
+}
+
+const BRIEF_DEPTH = 3;
+const LONGEST_BRIEF = 120;
+
+/** The top few levels of an expression, for messages. */
+export function describeBriefly(root: Expr | Reduce): string {
+  const describeAt =
+    (depth: number): Describe =>
+    (node) => {
+      if (isPlan(node)) return '';
+      return depth === BRIEF_DEPTH && node.kind === 'call' ? '…' : describeExpr(node, describeAt(depth + 1));
+    };
+  const text = describeAt(0)(root);
+  return text.length > LONGEST_BRIEF ? `${text.slice(0, LONGEST_BRIEF)}…)` : text;
+}
+
+function describeStep(plan: Plan, describe: Describe, label: Describe): string {
+  const list = (nodes: readonly AnyNode[]) => `[${nodes.map(describe).join(', ')}]`;
+  const names = () => `[${plan.columns.map(({ name }) => describeName(name)).join(', ')}]`;
+  switch (plan.kind) {
+    case 'unit':
+      return 'one row';
+    case 'scan': {
+      const { format, files } = plan.scan;
+      const source = files.length === 1 ? `"${printable(files[0].path)}"` : countOf(files.length, 'file');
+      return `scan ${format} ${source}: ${plan.columns.length} of ${countOf(plan.width, 'column')} ${names()}`;
+    }
+    case 'table':
+      return `table of ${countOf(plan.table.rows ?? 0, 'row')} ${names()}`;
+    case 'persist':
+      return `persist ${label(plan.input)}`;
+    case 'filter':
+      return `filter ${label(plan.input)} where ${describe(plan.predicate)}`;
+    case 'limit':
+      return `head ${plan.count} of ${label(plan.input)}`;
+    case 'project': {
+      const outputs = plan.exprs.map((expr, position) => {
+        const [name, value] = [describeName(plan.columns[position].name), describe(expr)];
+        return name === value || plan.columns[position].name === '' ? value : `${name} = ${value}`;
+      });
+      return `project ${label(plan.input)} to [${outputs.join(', ')}]`;
+    }
+    case 'aggregate':
+      return `aggregate ${label(plan.input)}${plan.keys.length > 0 ? ` by ${list(plan.keys)}` : ''} to ${list(plan.reductions)}`;
+    case 'zip':
+      return `zip ${plan.inputs.map(label).join(', ')}`;
+  }
+}
+
+/** One line per plan (`#1`) and per expression that is used more than once (`$1`), each after all that it uses. */
+export function describePlans(roots: readonly Plan[]): { lines: string[]; label: (plan: Plan) => string } {
+  const uses = countUses(roots);
+  const texts = new Map<AnyNode, string>();
+  const label: Describe = (node) => texts.get(node) ?? '';
+  const describe: Describe = (node) => (isPlan(node) ? `${label(node)}.` : label(node));
+  const lines: string[] = [];
+  let plans = 0;
+  let shared = 0;
+  for (const node of postOrder<AnyNode>(roots, childrenOf)) {
+    if (isPlan(node)) {
+      texts.set(node, `#${++plans}`);
+      lines.push(`${label(node)} ${describeStep(node, describe, label)}`);
+    } else if (node.kind === 'call' && (uses.get(node) ?? 0) > 1) {
+      texts.set(node, `$${++shared}`);
+      lines.push(`${label(node)} = ${describeExpr(node, describe)}`);
+    } else {
+      texts.set(node, describeExpr(node, describe));
+    }
+  }
+  return { lines, label };
+}

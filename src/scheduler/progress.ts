@@ -1,0 +1,73 @@
+/** How far a query has come. `tasksTotal` grows as later stages learn the size of their input. */
+export interface Progress {
+  readonly tasksDone: number;
+  readonly tasksTotal: number;
+  readonly bytesRead: number;
+}
+
+/** What one stage did. */
+export interface StageProfile {
+  readonly name: string;
+  readonly tasks: number;
+  /** From its first task's start to its last one's end. */
+  readonly milliseconds: number;
+  /** Rows that entered it. */
+  readonly rows: number;
+  readonly bytesRead: number;
+}
+
+/** What a query did. */
+export interface Profile {
+  /** In the order in which they ended. */
+  readonly stages: readonly StageProfile[];
+  /** Bytes of rows read from files. */
+  readonly bytesRead: number;
+  /** The most memory that partitions took at once, those of other frames and queries included. */
+  readonly peakBytes: number;
+  readonly spilledBytes: number;
+}
+
+/** Counts one stage's tasks. */
+export interface StageMeter {
+  taskDone(rows: number, bytesRead: number): void;
+  /** Tasks that were not needed leave the total. */
+  end(): void;
+}
+
+export class ProgressMeter {
+  readonly stages: StageProfile[] = [];
+  readonly #report: (progress: Progress) => void;
+  progress: Progress = { tasksDone: 0, tasksTotal: 0, bytesRead: 0 };
+
+  constructor(report: (progress: Progress) => void) {
+    this.#report = report;
+  }
+
+  beginStage(name: string, planned: number): StageMeter {
+    const began = performance.now();
+    const stage = { name, tasks: 0, milliseconds: 0, rows: 0, bytesRead: 0 };
+    this.#advance(0, planned, 0);
+    return {
+      taskDone: (rows, bytesRead) => {
+        stage.tasks++;
+        stage.rows += rows;
+        stage.bytesRead += bytesRead;
+        this.#advance(1, 0, bytesRead);
+      },
+      end: () => {
+        this.stages.push({ ...stage, milliseconds: performance.now() - began });
+        if (stage.tasks < planned) this.#advance(0, stage.tasks - planned, 0);
+      },
+    };
+  }
+
+  #advance(done: number, total: number, bytes: number): void {
+    const { tasksDone, tasksTotal, bytesRead } = this.progress;
+    this.progress = {
+      tasksDone: tasksDone + done,
+      tasksTotal: tasksTotal + total,
+      bytesRead: bytesRead + bytes,
+    };
+    this.#report(this.progress);
+  }
+}

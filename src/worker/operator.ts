@@ -1,0 +1,36 @@
+import type { DType } from '../core/dtype.js';
+import type { Arena } from '../kernels/heap.js';
+import type { Batch } from '../kernels/vector.js';
+import type { ChunkDraft } from '../partition/draft.js';
+import type { Chunk, SlabReader } from '../partition/partition.js';
+import type { TaskSettings } from '../physical/task.js';
+
+/** Takes batches. One that has to wait, for a slab or for the next in line, returns a promise. */
+export interface Operator {
+  push(batch: Batch): void | Promise<void>;
+  /** Called once, after the last batch. */
+  finish(): void | Promise<void>;
+  /** More batches would change nothing. */
+  readonly isFull?: boolean;
+}
+
+/** What a task's operators share. */
+export interface TaskContext {
+  readonly settings: TaskSettings;
+  /** Freed when the task ends. */
+  readonly arena: Arena;
+  readonly readSlab: SlabReader;
+  readonly scalars: readonly Chunk[];
+  /** Copies drafts into a slab, and adds the partition to an output of the task. */
+  emit(output: number, rows: number, drafts: readonly ChunkDraft[], buckets?: Int32Array): Promise<void>;
+  noteFormula(): void;
+}
+
+export interface OperatorSetup<Spec> {
+  readonly spec: Spec;
+  /** Of the columns of its batches. */
+  readonly dtypes: readonly DType[];
+  readonly context: TaskContext;
+  /** Gets the batches that the operator gives, if it gives any. */
+  readonly next: Operator;
+}

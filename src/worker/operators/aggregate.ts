@@ -1,0 +1,78 @@
+import { GroupTable } from '../../kernels/group-table.js';
+import { flatten, type Scratch, sequence, type Vector } from '../../kernels/vector.js';
+import type { AggregateSpec } from '../../physical/task.js';
+import type { Operator, OperatorSetup } from '../operator.js';
+import { GroupStates } from './group-states.js';
+
+/** If a full table has at least this many groups per row that it took, looking rows up gains nothing. */
+const USELESS_GROUPS_PER_ROW = 0.95;
+const ONE_GROUP = 0;
+
+/**
+ * Groups rows, or merges partial states. A merge keeps all its groups to the end. The partial half hands
+ * them on whenever its table is full, and stops grouping if nearly every row was a group of its own.
+ */
+export function aggregate({ spec, dtypes, context, next }: OperatorSetup<AggregateSpec>): Operator {
+  const { vectorRows, tableGroups, partitionBytes } = context.settings;
+  const { keyCount } = spec;
+  const arena = context.arena.child();
+  const tableArena = context.arena.child();
+  let table: GroupTable | undefined;
+  let states: GroupStates;
+  let rowsTaken = 0;
+  let skipsGrouping = false;
+
+  const begin = () => {
+    tableArena.free();
+    table =
+      keyCount > 0 && !skipsGrouping ? new GroupTable(dtypes.slice(0, keyCount), tableArena) : undefined;
+    states = new GroupStates(spec, tableArena);
+    states.growTo(keyCount > 0 ? 0 : 1);
+    rowsTaken = 0;
+  };
+
+  const emit = (keys: readonly Vector[], groups: number, scratch: Scratch) => {
+    const columns = [...keys, ...states.columnsOf(groups, scratch)];
+    return next.push({ rows: scratch.rows, columns: spec.emits.map((position) => columns[position]) });
+  };
+
+  const emitAll = async () => {
+    const count = table?.count ?? Number(keyCount === 0);
+    for (let first = 0; first < count && !next.isFull; first += vectorRows) {
+      arena.reset();
+      const scratch = { rows: Math.min(vectorRows, count - first), arena };
+      const groups = sequence(first, 1, scratch);
+      await emit(table?.keysOf(groups, scratch) ?? [], groups, scratch);
+    }
+  };
+
+  begin();
+  return {
+    async push({ rows, columns }) {
+      arena.reset();
+      const scratch = { rows, arena };
+      const keys = columns.slice(0, keyCount);
+      const groups = table?.groupsOf(keys, scratch) ?? (skipsGrouping ? sequence(0, 1, scratch) : ONE_GROUP);
+      if (keyCount > 0) states.growTo(table?.count ?? rows);
+      states.add(
+        groups,
+        columns.slice(keyCount).map((column) => flatten(column, scratch)),
+        rows,
+      );
+      rowsTaken += rows;
+      if (skipsGrouping) {
+        await emit(keys, groups, scratch);
+        begin();
+      } else if (table && !spec.merges && (table.count >= tableGroups || table.textBytes >= partitionBytes)) {
+        skipsGrouping = table.count >= rowsTaken * USELESS_GROUPS_PER_ROW;
+        await emitAll();
+        begin();
+      }
+    },
+    async finish() {
+      await emitAll();
+      tableArena.free();
+      await next.finish();
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import type { OperatorSpec } from '../../physical/task.js';
+import type { Operator, OperatorSetup } from '../operator.js';
+import { aggregate } from './aggregate.js';
+import { collect } from './collect.js';
+import { encodeCsv } from './encode-csv.js';
+import { shuffle } from './shuffle.js';
+
+export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
+  const { spec } = setup;
+  switch (spec.kind) {
+    case 'aggregate':
+      return aggregate({ ...setup, spec });
+    case 'collect':
+      return collect({ ...setup, spec });
+    case 'encodeCsv':
+      return encodeCsv({ ...setup, spec });
+    case 'shuffle':
+      return shuffle({ ...setup, spec });
+  }
+}

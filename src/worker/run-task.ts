@@ -1,0 +1,90 @@
+// The one runner of tasks, on whichever thread.
+import { SplitReader } from '../io/csv/split-reader.js';
+import { ChunkReader } from '../kernels/chunk-reader.js';
+import { Arena } from '../kernels/heap.js';
+import type { Batch } from '../kernels/vector.js';
+import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
+import type { Partition, SlabReader } from '../partition/partition.js';
+import type { Slab } from '../partition/store.js';
+import type { Task, TaskReport, TaskSource } from '../physical/task.js';
+import type { TaskContext } from './operator.js';
+import { ProgramRunner } from './program-runner.js';
+
+/** What a task needs from the thread that runs it. */
+export interface TaskHost {
+  readonly readSlab: SlabReader;
+  lease(bytes: number): Slab | Promise<Slab>;
+  /** Asked between batches. */
+  isCancelled(): boolean;
+}
+
+function* batchesOf(
+  { partitions, dtypes }: Extract<TaskSource, { kind: 'partitions' }>,
+  context: TaskContext,
+): Generator<Batch> {
+  const { vectorRows } = context.settings;
+  const arena = context.arena.child();
+  const readers = dtypes.map((dtype) => new ChunkReader(dtype, context.readSlab, context.arena));
+  for (const partition of partitions) {
+    for (let start = 0; start < partition.rows; start += vectorRows) {
+      arena.reset();
+      const scratch = { rows: Math.min(vectorRows, partition.rows - start), arena };
+      yield {
+        rows: scratch.rows,
+        columns: readers.map((reader, position) => reader.read(partition.columns[position], start, scratch)),
+      };
+    }
+  }
+}
+
+async function drive(batches: Iterable<Batch>, runner: ProgramRunner, host: TaskHost): Promise<number> {
+  let rows = 0;
+  for (const batch of batches) {
+    if (host.isCancelled()) throw new Error('The task was cancelled.');
+    rows += batch.rows;
+    await runner.push(batch);
+    if (runner.isFull) break;
+  }
+  await runner.finish();
+  return rows;
+}
+
+export async function runTask(
+  { source, program, scalars, settings }: Task,
+  host: TaskHost,
+): Promise<TaskReport> {
+  const arena = new Arena();
+  const outputs: Partition[][] = [];
+  let sawFormula = false;
+  const context: TaskContext = {
+    settings,
+    arena,
+    scalars,
+    readSlab: host.readSlab,
+    async emit(output, rows, drafts, buckets) {
+      const slab = await host.lease(sizeOfDrafts(drafts));
+      outputs[output] ??= [];
+      outputs[output].push({ ...writeDrafts(rows, drafts, slab), buckets });
+    },
+    noteFormula() {
+      sawFormula = true;
+    },
+  };
+  let reader: SplitReader | undefined;
+  try {
+    const runner = new ProgramRunner(program, context);
+    if (source.kind === 'partitions')
+      return { rows: await drive(batchesOf(source, context), runner, host), outputs, sawFormula };
+    reader = new SplitReader(source.split, settings, arena);
+    const seen: number[] = [];
+    const rows = await drive(
+      source.kind === 'csv' ? reader.batches(source.columns) : reader.classify(seen),
+      runner,
+      host,
+    );
+    return { rows, outputs, sawFormula, range: reader.range, seen };
+  } finally {
+    reader?.close();
+    arena.free();
+  }
+}
