@@ -1,12 +1,13 @@
-// Builds dist/: the kernels (AssemblyScript to WebAssembly, with their declarations), then the TypeScript.
+// Builds dist/: the kernels (AssemblyScript to WebAssembly), the JavaScript, and the type declarations.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
+import { build } from 'rolldown';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const outputs = new Map();
+const kernels = new Map();
 const { error } = await asc.main(
   [
     'src/kernels/assembly/index.ts',
@@ -17,14 +18,25 @@ const { error } = await asc.main(
     // Function names make profiles readable and cost no speed.
     '--debug',
   ],
-  { stderr: process.stderr, writeFile: (name, contents) => void outputs.set(name, contents) },
+  { stderr: process.stderr, writeFile: (name, contents) => void kernels.set(name, contents) },
 );
 if (error) process.exit(1);
 
 rmSync('dist', { recursive: true, force: true });
-mkdirSync('dist/kernels', { recursive: true });
-writeFileSync('dist/kernels/kernels.wasm', outputs.get('kernels.wasm'));
-writeFileSync('src/kernels/exports.d.ts', outputs.get('kernels.d.ts'));
+// A few files rather than a hundred: every thread loads them before it can start.
+await build({
+  input: {
+    index: 'src/index.ts',
+    'thread-entry': 'src/worker/thread-entry.ts',
+    internals: 'src/internals.ts',
+  },
+  platform: 'node',
+  external: /^[^./]/,
+  // comlink's main file is CommonJS, which Node would first have to scan for exports.
+  output: { dir: 'dist', format: 'esm', paths: { comlink: 'comlink/dist/esm/comlink.mjs' } },
+});
+writeFileSync('dist/kernels.wasm', kernels.get('kernels.wasm'));
+writeFileSync('src/kernels/exports.d.ts', kernels.get('kernels.d.ts'));
 
 try {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });

@@ -18,7 +18,11 @@ import { Scalar } from './scalar.js';
 import type { FloatOf, Needs, Summable, SumOf, ValueOf } from './types.js';
 
 /** A lazy column of values. It can be combined with Scalars, and with columns that have the same rows. */
-export class Column<D extends DType = DType, Name extends string = string> extends Expression<D, 'Column'> {
+export class Column<D extends DType = DType, Name extends string = string> extends Expression<
+  D,
+  'Column',
+  Name
+> {
   /** The column's name. An operator's result has that of its first Column. */
   readonly name: Name;
   readonly #rows: Rows;

@@ -46,7 +46,10 @@ const MOST_COLUMNS_DESCRIBED = 20;
  * A lazy table. Its methods describe work and check it at once; only those that return a promise run anything.
  * `S` gives the columns' names and dtypes.
  */
-export class DataFrame<S extends Schema = Schema> extends Lazy {
+export class DataFrame<
+  /** @ts-expect-error `out` lets a typed frame go where any frame may, which TypeScript cannot prove safe. */
+  out S extends Schema = Schema,
+> extends Lazy {
   readonly #rows: Rows;
   readonly #columns: ColumnList;
 

@@ -30,10 +30,10 @@ type Checked<Other, Allowed extends DType> = Other &
 type NumberOperand<Other> = Checked<Other, NumericDType>;
 
 /** A Column if either side is one. */
-type Result<Of extends Shape, Other, D extends DType> = Of extends 'Column'
-  ? Column<D>
-  : Other extends Typed<DType, 'Column'>
-    ? Column<D>
+type Result<Of extends Shape, Name extends string, Other, D extends DType> = Of extends 'Column'
+  ? Column<D, Name>
+  : Other extends Typed<DType, 'Column'> & { readonly name: infer OtherName extends string }
+    ? Column<D, OtherName>
     : Scalar<D>;
 
 // Methods take their own dtype from `this`, not from the class, so that Column<Int64> is a Column<DType>.
@@ -63,7 +63,11 @@ export function checkedCast(expr: Expr, dtype: unknown, options: CastOptions): E
 }
 
 /** The operators that Column and Scalar share. A null operand gives null, except in `and` and `or`. */
-export abstract class Expression<D extends DType, Of extends Shape> extends Lazy {
+export abstract class Expression<
+  D extends DType,
+  Of extends Shape,
+  Name extends string = string,
+> extends Lazy {
   /** @internal */
   readonly term: Term;
   /** The type of the values. */
@@ -109,7 +113,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   eq<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('eq', other);
   }
 
@@ -117,7 +121,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   ne<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('ne', other);
   }
 
@@ -125,7 +129,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   gt<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('gt', other);
   }
 
@@ -133,7 +137,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   ge<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('ge', other);
   }
 
@@ -141,7 +145,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   lt<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('lt', other);
   }
 
@@ -149,7 +153,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   le<Own extends DType, Other extends Operand<Own>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('le', other);
   }
 
@@ -157,7 +161,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   and<Own extends DType, Other extends Operand<Bool>>(
     this: Bools<Own, Of>,
     other: Checked<Other, Bool>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('and', other);
   }
 
@@ -165,12 +169,12 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   or<Own extends DType, Other extends Operand<Bool>>(
     this: Bools<Own, Of>,
     other: Checked<Other, Bool>,
-  ): Result<Of, Other, Bool> {
+  ): Result<Of, Name, Other, Bool> {
     return this.apply('or', other);
   }
 
   /** Logical not. */
-  not<Own extends DType>(this: Bools<Own, Of>): Result<Of, null, Bool> {
+  not<Own extends DType>(this: Bools<Own, Of>): Result<Of, Name, null, Bool> {
     return this.apply('not');
   }
 
@@ -178,7 +182,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   add<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('add', other);
   }
 
@@ -186,7 +190,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   sub<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('sub', other);
   }
 
@@ -194,7 +198,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   mul<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('mul', other);
   }
 
@@ -202,7 +206,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   div<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, FloatDType> {
+  ): Result<Of, Name, Other, FloatDType> {
     return this.apply('div', other);
   }
 
@@ -210,7 +214,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   floorDiv<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('floorDiv', other);
   }
 
@@ -218,7 +222,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   mod<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('mod', other);
   }
 
@@ -226,7 +230,7 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   pow<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Other, Promoted<Own, Other>> {
+  ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('pow', other);
   }
 
@@ -234,32 +238,35 @@ export abstract class Expression<D extends DType, Of extends Shape> extends Lazy
   divMod<Own extends DType, Other extends Operand<NumericDType>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): [quotient: Result<Of, Other, Promoted<Own, Other>>, remainder: Result<Of, Other, Promoted<Own, Other>>] {
+  ): [
+    quotient: Result<Of, Name, Other, Promoted<Own, Other>>,
+    remainder: Result<Of, Name, Other, Promoted<Own, Other>>,
+  ] {
     return [this.apply('floorDiv', other), this.apply('mod', other)];
   }
 
   /** Negates. */
-  neg<Own extends DType>(this: Numbers<Own, Of>): Result<Of, null, Extract<Own, NumericDType>> {
+  neg<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Extract<Own, NumericDType>> {
     return this.apply('neg');
   }
 
   /** The absolute value. */
-  abs<Own extends DType>(this: Numbers<Own, Of>): Result<Of, null, Extract<Own, NumericDType>> {
+  abs<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Extract<Own, NumericDType>> {
     return this.apply('abs');
   }
 
   /** Whether the value is null. NaN is not. */
-  isNull(): Result<Of, null, Bool> {
+  isNull(): Result<Of, Name, null, Bool> {
     return this.apply('isNull');
   }
 
   /** Whether the value is not null. */
-  isNotNull(): Result<Of, null, Bool> {
+  isNotNull(): Result<Of, Name, null, Bool> {
     return this.apply('isNotNull');
   }
 
   /** Converts to another dtype. Float to integer truncates; a value that does not fit is an error that names it. */
-  cast<To extends DType>(dtype: To, options: CastOptions = {}): Result<Of, null, To> {
+  cast<To extends DType>(dtype: To, options: CastOptions = {}): Result<Of, Name, null, To> {
     return this.combine([], (expr) => checkedCast(expr, dtype, options));
   }
 }

@@ -5,7 +5,7 @@ import { type DType, declaredIn, SCHEMA, type Schema } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
 import { laneOf } from '../core/storage.js';
-import { countOf, quoted } from '../core/text.js';
+import { countOf, describeValue, quoted } from '../core/text.js';
 import { type ChunkDraft, sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import { draftArrow, dtypeOfArrow } from '../partition/from-arrow.js';
 import { draftValues, inferDType, partitionEnd } from '../partition/from-values.js';
@@ -114,7 +114,8 @@ export function fromRecords<Row extends object, S extends Schema = NoColumns>(
   const columns = new Map<string, unknown[]>();
   const addColumn = (name: string) => columns.set(name, new Array<unknown>(rows.length)).get(name) ?? [];
   rows.forEach((record: unknown, row) => {
-    if (!isRecord(record)) return check(`Row ${row} of fromRecords`, record, [isRecord, 'an object']);
+    if (!isRecord(record))
+      throw invalidArgument(`Row ${row} of fromRecords must be an object, not ${describeValue(record)}.`);
     for (const name of Object.keys(record)) (columns.get(name) ?? addColumn(name))[row] = record[name];
   });
   for (const name of Object.keys(options.schema ?? {})) if (!columns.has(name)) addColumn(name);

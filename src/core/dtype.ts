@@ -54,12 +54,25 @@ export function describeDType(dtype: DType): string {
   return dtype.kind;
 }
 
+const FAMILIES: Readonly<Partial<Record<DType['kind'], 'signed' | 'unsigned' | 'float'>>> = {
+  Int8: 'signed',
+  Int16: 'signed',
+  Int32: 'signed',
+  Int64: 'signed',
+  UInt8: 'unsigned',
+  UInt16: 'unsigned',
+  UInt32: 'unsigned',
+  UInt64: 'unsigned',
+  Float32: 'float',
+  Float64: 'float',
+};
+
 export function isSigned(dtype: DType): dtype is SignedDType {
-  return dtype.kind.startsWith('Int');
+  return FAMILIES[dtype.kind] === 'signed';
 }
 
 export function isUnsigned(dtype: DType): dtype is UnsignedDType {
-  return dtype.kind.startsWith('UInt');
+  return FAMILIES[dtype.kind] === 'unsigned';
 }
 
 export function isInteger(dtype: DType): dtype is IntegerDType {
@@ -67,11 +80,11 @@ export function isInteger(dtype: DType): dtype is IntegerDType {
 }
 
 export function isFloat(dtype: DType): dtype is FloatDType {
-  return dtype.kind.startsWith('Float');
+  return FAMILIES[dtype.kind] === 'float';
 }
 
 export function isNumeric(dtype: DType): dtype is NumericDType {
-  return isInteger(dtype) || isFloat(dtype);
+  return FAMILIES[dtype.kind] !== undefined;
 }
 
 /** The 64-bit dtype of the same family, in which kernels calculate. */

@@ -25,7 +25,7 @@ const MIB = 2 ** 20;
 /** The engine's thresholds. They are no part of the API; tests shrink them to reach every path on small data. */
 const DEFAULT_TUNING = {
   /** A few vectors of 8-byte values stay in the level-2 cache, and a kernel call is spread over enough rows. */
-  vectorRows: 4096,
+  vectorRows: 8192,
   /** A partition ends early at this size, so that wide rows do not fill a worker's memory. */
   partitionBytes: 32 * MIB,
   /** Less input than this takes a few milliseconds: less than handing it to threads. */

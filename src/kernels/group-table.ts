@@ -91,9 +91,9 @@ export class GroupTable {
     const { rows, arena } = scratch;
     const stride = this.#rowBytes;
     const packed = arena.allocate(rows * stride);
-    this.#fields.forEach(({ dtype, offset, texts }, position) => {
-      if (texts)
-        return kernels.packKey(
+    for (const [position, { dtype, offset, texts }] of this.#fields.entries()) {
+      if (texts) {
+        kernels.packKey(
           CODE_BYTES,
           texts.intern(keys[position], scratch),
           ALL_VALID,
@@ -101,18 +101,13 @@ export class GroupTable {
           packed + offset,
           stride,
         );
+        continue;
+      }
       const { values, validity } = normalizeKey(flatten(keys[position], scratch), scratch);
       const width = widthOf(dtype);
       kernels.packKey(width, values, validity, rows, packed + offset, stride);
-      return kernels.packKey(
-        1,
-        validity || arena.filled(rows, 1),
-        ALL_VALID,
-        rows,
-        packed + offset + width,
-        stride,
-      );
-    });
+      kernels.packKey(1, validity || arena.filled(rows, 1), ALL_VALID, rows, packed + offset + width, stride);
+    }
     const views = arena.allocate(rows * 8);
     kernels.viewsOfRows(packed, stride, rows, views);
     return { dtype: DType.String, values: views, validity: ALL_VALID };

@@ -34,7 +34,10 @@ export class VectorBuffer {
     const { values, validity } = flatten(vector, scratch);
     const bytes = rows * widthOf(this.#dtype);
     this.#validity.append(validity, rows);
-    if (laneOf(this.#dtype) !== 'Text') return this.#values.append(values, bytes);
+    if (laneOf(this.#dtype) !== 'Text') {
+      this.#values.append(values, bytes);
+      return;
+    }
     const textBytes = kernels.totalLength(values, rows);
     kernels.copyText(values, rows, this.#text.allocate(textBytes), this.#values.reserve(bytes));
     this.#values.byteLength += bytes;

@@ -10,8 +10,8 @@ function throughRecipes(node: AnyNode): readonly AnyNode[] {
 /** If another query is filling a table that these plans need: when it will have ended. */
 export function fillingFor(roots: readonly Plan[]): Promise<void> | undefined {
   for (const node of postOrder<AnyNode>(roots, throughRecipes)) {
-    const table = node.kind === 'table' && HeldTable.behind(node.table);
-    if (table && table.recipe && table.filling) return table.filling;
+    const table = node.kind === 'table' ? HeldTable.behind(node.table) : undefined;
+    if (table?.recipe && table.filling) return table.filling;
   }
   return undefined;
 }

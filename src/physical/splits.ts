@@ -11,10 +11,17 @@ import { BUCKETS } from './task.js';
 /** Gives the size of the next split, from the bytes that are left. */
 export type Sizer = (remaining: number) => number;
 
+/** A thread waits at the end for at most one part in this many of its work. */
+const SMALLEST_SHARE = 32;
+
 /** Large splits keep tables warm; they shrink toward the end, so that no thread is left with a long last one. */
 export function taperingSizer(greatest: number, { threads, leastSplitBytes }: Configuration): Sizer {
   if (threads < 2) return () => greatest;
-  return (remaining) => Math.min(greatest, Math.max(leastSplitBytes, Math.ceil(remaining / (threads * 2))));
+  let least: number | undefined;
+  return (remaining) => {
+    least ??= Math.max(leastSplitBytes, Math.ceil(remaining / (threads * SMALLEST_SHARE)));
+    return Math.min(greatest, Math.max(least, Math.ceil(remaining / (threads * 2))));
+  };
 }
 
 export function dataBytes(files: readonly CsvFile[]): number {

@@ -21,12 +21,18 @@ import { applyFunction } from './evaluate.js';
 import type { Operator, TaskContext } from './operator.js';
 import { createOperator } from './operators/create.js';
 
+interface Action {
+  readonly scope: number;
+  readonly run: (scratch: Scratch, batch: Batch) => void | Promise<void>;
+}
+
 export class ProgramRunner implements Operator {
   readonly #program: Program;
   readonly #context: TaskContext;
   readonly #arena: Arena;
   readonly #constantArena: Arena;
-  readonly #operators = new Map<Step, Operator>();
+  readonly #operators: Operator[] = [];
+  readonly #actions: readonly Action[];
   /** By step. */
   readonly #values: Vector[] = [];
   readonly #rows: number[] = [];
@@ -38,61 +44,75 @@ export class ProgramRunner implements Operator {
     this.#context = context;
     this.#arena = context.arena.child();
     this.#constantArena = context.arena.child();
-    for (const step of program) {
-      if (step.op !== 'operator') continue;
-      const next = new ProgramRunner(step.next ?? [], context);
-      this.#operators.set(step, createOperator({ spec: step.spec, dtypes: step.dtypes, context, next }));
-    }
+    this.#actions = program.map((step, position) => ({ scope: step.scope, run: this.#bind(step, position) }));
   }
 
   get isFull(): boolean {
-    for (const operator of this.#operators.values()) if (!operator.isFull) return false;
-    return this.#operators.size > 0;
+    return this.#operators.length > 0 && this.#operators.every((operator) => operator.isFull);
   }
 
   async push(batch: Batch): Promise<void> {
     if (batch.rows > this.#constantRows) this.#repeatConstants(batch.rows);
     const arena = this.#arena;
-    const values = this.#values;
     arena.reset();
-    for (const [position, step] of this.#program.entries()) {
-      const rows = step.scope === WHOLE_BATCH ? batch.rows : this.#rows[step.scope];
+    for (let position = 0; position < this.#actions.length; position++) {
+      const { scope, run } = this.#actions[position];
+      const rows = scope === WHOLE_BATCH ? batch.rows : this.#rows[scope];
       this.#rows[position] = rows;
-      if (rows === 0) continue;
-      const scratch = { rows, arena };
-      switch (step.op) {
-        case 'input':
-          values[position] = batch.columns[step.column];
-          break;
-        case 'call':
-          values[position] = this.#call(step, scratch);
-          break;
-        case 'filter': {
-          const selection = arena.allocate(rows * CODE_BYTES);
-          this.#rows[position] = kernels.selectRows(
-            trueFlags(flatten(values[step.mask], scratch), scratch),
-            rows,
-            selection,
-          );
-          values[position] = { dtype: DType.Int32, values: selection, validity: ALL_VALID };
-          break;
-        }
-        case 'take': {
-          const keepsAll = rows === this.#rows[step.value];
-          values[position] = keepsAll
-            ? values[step.value]
-            : takeRows(values[step.value], values[step.selection].values, scratch);
-          break;
-        }
-        case 'operator':
-          await this.#operators.get(step)?.push({ rows, columns: step.args.map((arg) => values[arg]) });
-          break;
-      }
+      const waiting = rows > 0 && run({ rows, arena }, batch);
+      if (waiting) await waiting;
     }
   }
 
   async finish(): Promise<void> {
-    for (const operator of this.#operators.values()) await operator.finish();
+    for (const operator of this.#operators) await operator.finish();
+  }
+
+  /** A closure per step keeps V8 from compiling all kernels' bindings into one large function, again and again. */
+  #bind(step: Step, position: number): Action['run'] {
+    const values = this.#values;
+    const rowsAt = this.#rows;
+    switch (step.op) {
+      case 'literal':
+      case 'scalar':
+        return () => undefined;
+      case 'input':
+        return (_, batch) => {
+          values[position] = batch.columns[step.column];
+        };
+      case 'call':
+        return (scratch) => {
+          values[position] = this.#call(step, scratch);
+        };
+      case 'filter':
+        return (scratch) => {
+          const selection = scratch.arena.allocate(scratch.rows * CODE_BYTES);
+          rowsAt[position] = kernels.selectRows(
+            trueFlags(flatten(values[step.mask], scratch), scratch),
+            scratch.rows,
+            selection,
+          );
+          values[position] = { dtype: DType.Int32, values: selection, validity: ALL_VALID };
+        };
+      case 'take':
+        return (scratch) => {
+          const keepsAll = scratch.rows === rowsAt[step.value];
+          values[position] = keepsAll
+            ? values[step.value]
+            : takeRows(values[step.value], values[step.selection].values, scratch);
+        };
+      case 'operator': {
+        const context = this.#context;
+        const operator = createOperator({
+          spec: step.spec,
+          dtypes: step.dtypes,
+          context,
+          next: new ProgramRunner(step.next ?? [], context),
+        });
+        this.#operators.push(operator);
+        return ({ rows }) => operator.push({ rows, columns: step.args.map((arg) => values[arg]) });
+      }
+    }
   }
 
   #call(step: Extract<Step, { op: 'call' }>, scratch: Scratch): Vector {

@@ -41,11 +41,12 @@ export class FieldParser {
   readonly #window: TextWindow;
   readonly #settings: number;
 
-  constructor(window: TextWindow, { dialect }: CsvFile, arena: Arena) {
+  constructor(window: TextWindow, { dialect, names }: CsvFile, arena: Arena) {
     const nullWords = dialect.nullValues ?? USUAL_NULL_WORDS;
     this.#window = window;
     this.#settings = arena.allocate(CsvSetting.FieldCount * 4);
     setWord(this.#settings, CsvSetting.Quote, dialect.quote);
+    setWord(this.#settings, CsvSetting.LastField, names.length - 1);
     setWord(this.#settings, CsvSetting.NullWords, textVector(nullWords, arena).values);
     setWord(this.#settings, CsvSetting.NullWordCount, nullWords.length);
     setWord(this.#settings, CsvSetting.TextNullWordCount, dialect.nullValues?.length ?? 0);

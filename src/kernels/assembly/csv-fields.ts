@@ -1,40 +1,30 @@
 // One tight loop per column over the CSV index. Each tries the plainest spelling first and leaves
 // quotes, spaces, null words and long numbers to a slower path.
-import { CARRIAGE_RETURN } from './csv-index';
+import { fieldEnd } from './csv-index';
+import { parsePlainFloats, parsePlainIntegers } from './csv-plain-numbers';
 import {
   floatValue,
   leadingZero,
-  loadDigits,
-  MINUS,
   magnitude,
   negative,
-  nonDigits,
-  POINT,
   Spelling,
   scanBool,
   scanFloat,
   scanInteger,
-  valueOfDigits,
 } from './parse-number';
 import { firstDifference } from './text';
 import { addressOf, at, Lane, lengthOf, NO_FAILURE, put, viewOf } from './types';
-import { floatPowerOfTen, integerPowerOfTen } from './wide';
 
 /** A reader's settings, as 32-bit words. */
 export enum CsvSetting {
   Quote,
+  LastField,
   /** Views of the words that mean null. */
   NullWords,
   NullWordCount,
   /** The first so many of them are null in a text column too. */
   TextNullWordCount,
   FieldCount,
-}
-
-/** Only a row's last field can end in the CR of a CRLF, but testing every field costs less than asking. */
-function fieldEnd(entry: usize): usize {
-  const end = load<u32>(entry, 4);
-  return end - <u32>((load<u8>(end - 1) === CARRIAGE_RETURN) & (load<u32>(entry) + 1 < end));
 }
 
 function isNullWord(settings: usize, count: i32, start: usize, end: usize): bool {
@@ -62,7 +52,7 @@ function isBlank(address: usize): bool {
 /** A view of the field without its quotes and the spaces around its value. */
 function bareField(settings: usize, entry: usize): u64 {
   let start = <usize>load<u32>(entry) + 1;
-  let end = fieldEnd(entry);
+  let end = fieldEnd(entry, true);
   if (end - start >= 2 && load<u8>(start) === at<u32>(settings, CsvSetting.Quote)) {
     start++;
     end--;
@@ -114,64 +104,6 @@ function parseSlowly(
   return true;
 }
 
-function hasLeadingZero(start: usize, digitCount: u32): bool {
-  return (load<u8>(start) === 0x30) & (digitCount > 1);
-}
-
-function parseIntegers(
-  settings: usize,
-  inferred: bool,
-  rows: usize,
-  offset: usize,
-  count: i32,
-  out: usize,
-  validity: usize,
-): i32 {
-  for (let row = 0; row < count; row++) {
-    const entry = at<u32>(rows, row) + offset;
-    const first = load<u32>(entry) + 1;
-    const minus = <u32>(load<u8>(first) === MINUS);
-    const start = first + minus;
-    const length = <u32>(inline.always(fieldEnd(entry)) - start);
-    const digits = loadDigits(start, length);
-    if ((length - 1 < 8) & (nonDigits(digits) === 0) & !hasLeadingZero(start, length)) {
-      put<u64>(out, row, (valueOfDigits(digits) ^ -(<u64>minus)) + minus);
-    } else if (!parseSlowly(settings, Lane.I64, inferred, entry, row, out, validity)) return row;
-  }
-  return NO_FAILURE;
-}
-
-function parseFloats(
-  settings: usize,
-  inferred: bool,
-  rows: usize,
-  offset: usize,
-  count: i32,
-  out: usize,
-  validity: usize,
-): i32 {
-  const points = i8x16.splat(<i8>POINT);
-  for (let row = 0; row < count; row++) {
-    const entry = at<u32>(rows, row) + offset;
-    const first = load<u32>(entry) + 1;
-    const minus = <u32>(load<u8>(first) === MINUS);
-    const start = first + minus;
-    const length = <u32>(inline.always(fieldEnd(entry)) - start);
-    const wholeCount = min<u32>(ctz(i8x16.bitmask(i8x16.eq(v128.load(start), points))), length);
-    const fractionCount = length - wholeCount - <u32>(wholeCount < length);
-    const whole = loadDigits(start, wholeCount);
-    const fraction = select<u64>(loadDigits(start + wholeCount + 1, fractionCount), 0, fractionCount);
-    // Up to 15 digits and the power of ten are both exact doubles, so one division rounds correctly.
-    const short = (wholeCount - 1 < 8) & (fractionCount <= 8) & (length <= 16);
-    if (short & ((nonDigits(whole) | nonDigits(fraction)) === 0) & !hasLeadingZero(start, wholeCount)) {
-      const digits = valueOfDigits(whole) * integerPowerOfTen(fractionCount) + valueOfDigits(fraction);
-      const value = <f64>(<i64>digits) / floatPowerOfTen(fractionCount);
-      put<u64>(out, row, reinterpret<u64>(value) | ((<u64>minus) << 63));
-    } else if (!parseSlowly(settings, Lane.F64, inferred, entry, row, out, validity)) return row;
-  }
-  return NO_FAILURE;
-}
-
 /**
  * Parses one field of each row into the lane Bool, I64, U64 or F64, clearing `validity` (all ones at
  * first) at a null. Returns the first row that does not fit.
@@ -186,13 +118,16 @@ export function parseCsvColumn(
   out: usize,
   validity: usize,
 ): i32 {
-  if (!at<i32>(settings, CsvSetting.TextNullWordCount)) {
-    if (lane === Lane.I64) return parseIntegers(settings, inferred, rows, field << 2, count, out, validity);
-    if (lane === Lane.F64) return parseFloats(settings, inferred, rows, field << 2, count, out, validity);
-  }
+  const offset = field << 2;
+  const isLast = field === at<u32>(settings, CsvSetting.LastField);
+  const triesPlain = lane !== Lane.Bool && !at<i32>(settings, CsvSetting.TextNullWordCount);
   for (let row = 0; row < count; row++) {
-    if (!parseSlowly(settings, lane, inferred, at<u32>(rows, row) + (field << 2), row, out, validity))
-      return row;
+    if (triesPlain) {
+      if (lane === Lane.F64) row = parsePlainFloats(rows, offset, isLast, row, count, out);
+      else row = parsePlainIntegers(rows, offset, isLast, lane === Lane.I64, row, count, out);
+      if (row === count) break;
+    }
+    if (!parseSlowly(settings, lane, inferred, at<u32>(rows, row) + offset, row, out, validity)) return row;
   }
   return NO_FAILURE;
 }
@@ -227,11 +162,12 @@ export function viewCsvColumn(
   validity: usize,
 ): void {
   const quote = at<u32>(settings, CsvSetting.Quote);
+  const isLast = field === at<u32>(settings, CsvSetting.LastField);
   const hasNullWords = at<i32>(settings, CsvSetting.TextNullWordCount) > 0;
   for (let row = 0; row < count; row++) {
     const entry = at<u32>(rows, row) + (field << 2);
     let start = <usize>load<u32>(entry) + 1;
-    let end = inline.always(fieldEnd(entry));
+    let end = inline.always(fieldEnd(entry, isLast));
     put<u8>(validity, row, <u8>(start !== end));
     if (load<u8>(start) === quote) end = inline.always(undoubleQuotes(++start, end - 1, quote));
     else if (hasNullWords && isDeclaredNull(settings, start, end)) put<u8>(validity, row, 0);

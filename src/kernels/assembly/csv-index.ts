@@ -19,6 +19,12 @@ export enum IndexReport {
 export const LINE_FEED: u32 = 0x0a;
 export const CARRIAGE_RETURN: u32 = 0x0d;
 
+/** Where the field after an entry ends. A row's last field leaves out the CR of a CRLF. */
+export function fieldEnd(entry: usize, mayBeLast: bool): usize {
+  const end = load<u32>(entry, 4);
+  return mayBeLast && load<u8>(end - 1) === CARRIAGE_RETURN && load<u32>(entry) + 1 < end ? end - 1 : end;
+}
+
 function maskOf(a: v128, b: v128, c: v128, d: v128, byte: v128): u64 {
   const low = <u32>i8x16.bitmask(i8x16.eq(a, byte)) | ((<u32>i8x16.bitmask(i8x16.eq(b, byte))) << 16);
   const high = <u32>i8x16.bitmask(i8x16.eq(c, byte)) | ((<u32>i8x16.bitmask(i8x16.eq(d, byte))) << 16);

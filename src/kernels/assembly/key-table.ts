@@ -55,79 +55,117 @@ function insert(table: usize, slot: usize, head: u64, tail: u64, view: u64): i32
   return id;
 }
 
-function findLong(table: usize, view: u64): i32 {
-  const slots = at<u32>(table, TableField.Slots);
-  const bits = at<u32>(table, TableField.SlotBits);
+/** Rows are looked up in blocks: first all are hashed, then all their slots fetched, then each is probed. */
+const BLOCK_ROWS = 256;
+/** Per row: the two words that its slot must hold, then the offset of the first slot to try. */
+const PROBE_BYTES = 32;
+const PROBES = memory.data(BLOCK_ROWS * PROBE_BYTES, 32);
+/** Tables up to this size are in the level-2 cache. */
+const CACHED_SLOT_BITS: u32 = 15;
+
+function prepare(probe: usize, view: u64, hasValue: bool, bits: u32): void {
   const length = lengthOf(view);
-  const head = inline.always(hashBytes(addressOf(view), length));
-  const tail = <u64>length | (TAG_LONG << 32);
-  let offset = slotOffset(head, tail, bits);
+  let head: u64 = 0;
+  let tail = TAG_NULL << 32;
+  if (hasValue && length <= INLINE_BYTES) {
+    const mask = PREFIX_MASKS + (length << 4);
+    head = load<u64>(addressOf(view)) & load<u64>(mask);
+    // The tag is the length plus one, so that no key looks like an empty slot.
+    tail = (load<u64>(addressOf(view), 8) & load<u64>(mask, 8)) | ((<u64>(length + 1)) << 32);
+  } else if (hasValue) {
+    head = inline.always(hashBytes(addressOf(view), length));
+    tail = <u64>length | (TAG_LONG << 32);
+  }
+  store<u64>(probe, head);
+  store<u64>(probe, tail, 8);
+  store<u32>(probe, slotOffset(head, tail, bits), 16);
+}
+
+/** WebAssembly has no prefetch, but loads that nothing waits for overlap just as well. */
+function fetchSlots(slots: usize, count: i32): void {
+  let sum: u32 = 0;
+  for (let row = 0; row < count; row++) sum += load<u32>(slots + load<u32>(PROBES + row * PROBE_BYTES, 16));
+  store<u32>(PROBES, sum, 20);
+}
+
+/** The id of a prepared key, which is added if it is new. */
+function resolve(table: usize, probe: usize, view: u64): i32 {
+  const slots = at<u32>(table, TableField.Slots);
+  const head = load<u64>(probe);
+  const tail = load<u64>(probe, 8);
+  let offset = load<u32>(probe, 16);
   let stored = load<u64>(slots + offset, 8);
   while (stored !== 0) {
     if (load<u64>(slots + offset) === head && (stored & KEY_BITS) === tail) {
       const id = <i32>(stored >> 36) - 1;
+      if (tail >> 32 !== TAG_LONG) return id;
       const key = addressOf(at<u64>(at<u32>(table, TableField.Keys), id));
-      if (inline.always(firstDifference(key, addressOf(view), length)) >= length) return id;
+      if (inline.always(firstDifference(key, addressOf(view), lengthOf(view))) >= lengthOf(view)) return id;
     }
-    offset = (offset + 16) & ((16 << bits) - 1);
+    offset = (offset + 16) & ((16 << at<u32>(table, TableField.SlotBits)) - 1);
     stored = load<u64>(slots + offset, 8);
   }
-  return insert(table, slots + offset, head, tail, view);
+  return insert(table, slots + offset, head, tail, tail >> 32 === TAG_NULL ? 0 : view);
 }
 
-function findInline(table: usize, slots: usize, bits: u32, head: u64, tail: u64, view: u64): i32 {
-  let offset = slotOffset(head, tail, bits);
-  let stored = load<u64>(slots + offset, 8);
-  while (((load<u64>(slots + offset) ^ head) | ((stored & KEY_BITS) ^ tail)) !== 0) {
-    if (stored === 0) return insert(table, slots + offset, head, tail, view);
-    offset = (offset + 16) & ((16 << bits) - 1);
-    stored = load<u64>(slots + offset, 8);
+const MISSES = memory.data(BLOCK_ROWS * 4 + 4, 4);
+
+/** Takes the id in each key's first slot, without a branch, and lists the rows for which that is not sure to be right. */
+function takeFirstSlots(slots: usize, count: i32, ids: usize): i32 {
+  let misses = 0;
+  for (let row = 0; row < count; row++) {
+    const probe = PROBES + row * PROBE_BYTES;
+    const slot = slots + load<u32>(probe, 16);
+    const stored = load<u64>(slot, 8);
+    // A long key's tag wraps to 0 here, so it always counts as a miss.
+    const tail = (load<u64>(probe, 8) + ((<u64>1) << 32)) & KEY_BITS;
+    put<i32>(ids, row, <i32>(stored >> 36) - 1);
+    put<i32>(MISSES, misses, row);
+    misses += <i32>(
+      (((load<u64>(slot) ^ load<u64>(probe)) | (((stored & KEY_BITS) + ((<u64>1) << 32)) ^ tail)) !== 0)
+    );
   }
-  return <i32>(stored >> 36) - 1;
+  return misses;
 }
 
-function find(table: usize, slots: usize, bits: u32, view: u64): i32 {
-  const length = lengthOf(view);
-  if (length > INLINE_BYTES) return findLong(table, view);
-  const mask = PREFIX_MASKS + (length << 4);
-  const head = load<u64>(addressOf(view)) & load<u64>(mask);
-  // The tag is the length plus one, so that no key looks like an empty slot.
-  const tail = (load<u64>(addressOf(view), 8) & load<u64>(mask, 8)) | ((<u64>(length + 1)) << 32);
-  return inline.always(findInline(table, slots, bits, head, tail, view));
-}
-
-function findNull(table: usize): i32 {
-  const id = at<i32>(table, TableField.NullId);
-  if (id >= 0) return id;
-  return findInline(
-    table,
-    at<u32>(table, TableField.Slots),
-    at<u32>(table, TableField.SlotBits),
-    0,
-    TAG_NULL << 32,
-    0,
-  );
-}
-
-/** Writes the id of each key from `row` on; null is a key too. Returns the row at which room ran out, or `rows`. */
+/** Writes the id of each key from `first` on; null is a key too. Returns the row at which room ran out, or `rows`. */
 export function internKeys(
   table: usize,
   views: usize,
   validity: usize,
-  row: i32,
+  first: i32,
   rows: i32,
   ids: usize,
 ): i32 {
   const slots = at<u32>(table, TableField.Slots);
   const bits = at<u32>(table, TableField.SlotBits);
-  for (; row < rows; row++) {
-    const id = isValid(validity, row)
-      ? inline.always(find(table, slots, bits, at<u64>(views, row)))
-      : findNull(table);
-    if (id === FULL) break;
-    put<i32>(ids, row, id);
+  for (; first < rows; first += BLOCK_ROWS) {
+    const count = min(BLOCK_ROWS, rows - first);
+    for (let row = 0; row < count; row++) {
+      inline.always(
+        prepare(
+          PROBES + row * PROBE_BYTES,
+          at<u64>(views, first + row),
+          isValid(validity, first + row),
+          bits,
+        ),
+      );
+    }
+    if (bits > CACHED_SLOT_BITS) fetchSlots(slots, count);
+    const misses = takeFirstSlots(slots, count, ids + first * 4);
+    for (let miss = 0; miss < misses; miss++) {
+      const row = at<i32>(MISSES, miss);
+      const id = inline.always(resolve(table, PROBES + row * PROBE_BYTES, at<u64>(views, first + row)));
+      if (id === FULL) return first + row;
+      put<i32>(ids, first + row, id);
+    }
   }
-  return row;
+  return rows;
+}
+
+function internOne(table: usize, view: u64, hasValue: bool): i32 {
+  prepare(PROBES, view, hasValue, at<u32>(table, TableField.SlotBits));
+  return resolve(table, PROBES, view);
 }
 
 /** The same for dictionary codes. `known` holds the id of each code met so far, and -1 for the others. */
@@ -143,17 +181,12 @@ export function internCodes(
 ): i32 {
   for (; row < rows; row++) {
     const code = at<i32>(codes, row);
-    let id = isValid(validity, row) ? at<i32>(known, code) : findNull(table);
+    const hasValue = isValid(validity, row);
+    let id = hasValue ? at<i32>(known, code) : at<i32>(table, TableField.NullId);
     if (id < 0) {
-      if (!isValid(validity, row)) break;
-      id = find(
-        table,
-        at<u32>(table, TableField.Slots),
-        at<u32>(table, TableField.SlotBits),
-        at<u64>(dictionary, code),
-      );
+      id = internOne(table, at<u64>(dictionary, code), hasValue);
       if (id === FULL) break;
-      put<i32>(known, code, id);
+      if (hasValue) put<i32>(known, code, id);
     }
     put<i32>(ids, row, id);
   }

@@ -5,20 +5,20 @@ const ZEROS: u64 = 0x3030303030303030;
 const ZERO: u32 = 0x30;
 export const MINUS: u32 = 0x2d;
 const PLUS: u32 = 0x2b;
-export const POINT: u32 = 0x2e;
+const POINT: u32 = 0x2e;
 
-/** The `count` (1 to 8) characters at an address as digit values, zeros in front, first digit lowest. */
-export function loadDigits(address: usize, count: u32): u64 {
-  return (load<u64>(address) ^ ZEROS) << (<u64>((8 - count) << 3));
+/** Eight characters as digit values, first digit lowest. */
+function loadDigits(address: usize): u64 {
+  return load<u64>(address) ^ ZEROS;
 }
 
 /** Not zero if any byte is above 9. */
-export function nonDigits(digits: u64): u64 {
+function nonDigits(digits: u64): u64 {
   return ((digits + 0x7676767676767676) | digits) & 0x8080808080808080;
 }
 
 /** Joins eight digits in three multiplications: pairs, then fours, then all. */
-export function valueOfDigits(digits: u64): u64 {
+function valueOfDigits(digits: u64): u64 {
   const pairs = ((digits * 2561) >> 8) & 0x00ff00ff00ff00ff;
   const fours = ((pairs * 6553601) >> 16) & 0x0000ffff0000ffff;
   return (fours * 42949672960001) >> 32;
@@ -59,7 +59,7 @@ export function scanInteger(start: usize, end: usize): Spelling {
   let value: u64 = 0;
   let spelling = Spelling.Integer;
   for (let steps = 0; steps < 2 && cursor + 8 <= end; steps++, cursor += 8) {
-    const digits = loadDigits(cursor, 8);
+    const digits = loadDigits(cursor);
     if (nonDigits(digits)) return Spelling.NotANumber;
     value = value * 100000000 + valueOfDigits(digits);
   }
@@ -109,7 +109,7 @@ export function nearestToDecimal(digits: u64, power: i32): f64 {
 declare function parseDouble(start: usize, end: usize): f64;
 
 /** Whether text of up to 8 bytes spells `word` (lower-case letters, first letter lowest) in any case. */
-export function spells(start: usize, end: usize, word: u64): bool {
+function spells(start: usize, end: usize, word: u64): bool {
   const length = <u64>(end - start);
   if (length !== (71 - clz(word)) >> 3) return false;
   const unused = (8 - length) << 3;
@@ -154,8 +154,8 @@ export function scanFloat(start: usize, end: usize): bool {
   let point = 0;
   let dropped = false;
   while (cursor < end) {
-    if (cursor + 8 <= end && digits < 10000000000 && !nonDigits(loadDigits(cursor, 8))) {
-      digits = digits * 100000000 + valueOfDigits(loadDigits(cursor, 8));
+    if (cursor + 8 <= end && digits < 10000000000 && !nonDigits(loadDigits(cursor))) {
+      digits = digits * 100000000 + valueOfDigits(loadDigits(cursor));
       power -= point << 3;
       cursor += 8;
       continue;

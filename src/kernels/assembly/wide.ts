@@ -39,14 +39,3 @@ const EXACT_POWERS = memory.data<f64>([
 export function floatPowerOfTen(power: u32): f64 {
   return load<f64>(EXACT_POWERS + power * 8);
 }
-
-const INTEGER_POWERS = memory.data<u64>([
-  1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000, 100000000000,
-  1000000000000, 10000000000000, 100000000000000, 1000000000000000, 10000000000000000, 100000000000000000,
-  1000000000000000000, 10000000000000000000,
-]);
-
-/** 10^power for a power up to 19. */
-export function integerPowerOfTen(power: u32): u64 {
-  return load<u64>(INTEGER_POWERS + power * 8);
-}

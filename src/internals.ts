@@ -1,0 +1,3 @@
+// What the tests reach beyond the API. The package does not export this file.
+export { tune } from './core/settings.js';
+export { store } from './partition/store.js';

@@ -1,0 +1,59 @@
+// The settings under which behaviour tests run. Between them they reach every path on a few rows.
+import { configure } from 'shardframe';
+import { afterEach, beforeEach, describe } from 'vitest';
+import { tune } from '../../dist/internals.js';
+
+const TINY = {
+  vectorRows: 2,
+  inlineBytes: 0,
+  leastSplitBytes: 1,
+  writeSplitBytes: 64,
+  probeBytes: 8,
+  readBytes: 24,
+  guessBytes: 48,
+  dictionaryValues: 2,
+  tableGroups: 3,
+  mergeFanIn: 2,
+  mergeRows: 2,
+  cacheShare: 0,
+};
+
+export const SETTINGS = {
+  defaults: [{}, {}],
+  'tiny pieces on the calling thread': [{ threads: 0, partitionRows: 3, splitBytes: 16 }, TINY],
+  'small pieces on two threads': [
+    { threads: 2, partitionRows: 8, splitBytes: 96 },
+    {
+      ...TINY,
+      vectorRows: 5,
+      readBytes: 80,
+      dictionaryValues: 4,
+      tableGroups: 6,
+      mergeRows: 8,
+      partitionBytes: 200,
+    },
+  ],
+  'no optimizer': [{ threads: 0, partitionRows: 20, optimize: false }, { vectorRows: 19 }],
+};
+
+const DEFAULTS = configure();
+
+export function applySettings(settings = {}, tuning = {}) {
+  configure({ ...DEFAULTS, ...settings });
+  tune(tuning);
+}
+
+afterEach(() => applySettings());
+
+/** Declares the same tests once for each of the settings. */
+export function underEverySetting(declare) {
+  describe.each(Object.keys(SETTINGS))('%s', (name) => {
+    beforeEach(() => applySettings(...SETTINGS[name]));
+    declare();
+  });
+}
+
+/** Options for `fc.assert`. */
+export function runs(count) {
+  return { numRuns: Math.ceil(count * Number(process.env.SHARDFRAME_EFFORT ?? 1)) };
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js'],
+    setupFiles: ['test/support/setup.js'],
+    testTimeout: 120_000,
+    // Tests run the built package as Node loads it, so that it and its worker threads are the real thing.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
