@@ -13,8 +13,8 @@ const { error } = await asc.main(
     'src/kernels/assembly/index.ts',
     ...['--outFile', 'kernels.wasm', '--bindings', 'esm', '--runtime', 'stub', '--enable', 'simd'],
     ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--use', 'abort='],
-    // 201 warns of code that would not suit 64-bit addresses, which the kernels do not use.
-    ...['--disableWarning', '201'],
+    // These warn of 64-bit addresses and of SIMD values passed to JavaScript; the kernels have neither.
+    ...['--disableWarning', '201', '--disableWarning', '112'],
     // Function names make profiles readable and cost no speed.
     '--debug',
   ],

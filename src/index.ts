@@ -3,17 +3,37 @@ export { Column } from './api/column.js';
 export { compute } from './api/compute.js';
 export { DataFrame } from './api/dataframe.js';
 export type { CastOptions } from './api/expression.js';
+export type { AxisOptions } from './api/frame-operators.js';
 export { type Group, GroupBy } from './api/group-by.js';
-export { dataframe, fromArrow, fromRecords, type MakeOptions } from './api/make.js';
+export type { JoinOptions } from './api/join.js';
+export {
+  columnFrom1dArray,
+  columnFromSequence,
+  dataframe,
+  dataframeFrom2dArray,
+  fromArrow,
+  fromRecords,
+  type MakeOptions,
+} from './api/make.js';
+export {
+  allHorizontal,
+  anyHorizontal,
+  concat,
+  dataframeFromColumns,
+  sortedIndices,
+  uniqueIndices,
+} from './api/namespace.js';
 export type { ReductionOptions, SpreadOptions } from './api/reduction.js';
+export type { SortOptions } from './api/row-verbs.js';
 export type { RunOptions, ValueOptions } from './api/run.js';
-export { lit, Scalar } from './api/scalar.js';
+export { date, isNull, lit, Scalar } from './api/scalar.js';
 export { scanCsv } from './api/scan-csv.js';
 export type { ScanCsvOptions } from './api/scan-csv-options.js';
 export type { ShowOptions } from './api/show.js';
-export type { RowOf, ValueOf } from './api/types.js';
+export type { RowOf, Value, ValueOf } from './api/types.js';
 export type { WriteCsvOptions } from './api/write-csv.js';
-export { DType, dtypeEquals, type Schema } from './core/dtype.js';
+export { dtypeEquals, type Schema, type TimeUnit } from './core/dtype.js';
+export { DType, type DTypeKind, isDtype } from './core/dtypes.js';
 export { type ErrorCode, ShardframeError } from './core/errors.js';
 export { configure, type Settings } from './core/settings.js';
 export type { Source } from './io/find-files.js';

@@ -216,7 +216,7 @@ underEverySetting(() => {
 test.each([0, 2])(
   'groups from few to one per row agree with DuckDB on real data, on %i threads',
   async (threads) => {
-    applySettings({ threads, splitBytes: 100_000 }, { inlineBytes: 0, tableGroups: 1500, mergeRows: 3000 });
+    applySettings({ threads, splitBytes: 100_000 }, { inlineBytes: 0, tableGroups: 1500, bucketRows: 3000 });
     const file = `${ROOT}/node_modules/vega-datasets/data/zipcodes.csv`;
     const frame = await scanCsv(file);
     for (const keys of [['state'], ['city'], ['county', 'state'], ['zip_code'], ['latitude']]) {

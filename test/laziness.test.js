@@ -184,8 +184,8 @@ test('explain shows pruned columns, pushed filters, folded constants, shared wor
     '$1 = (v * 5)',
     '#3 aggregate #2 by [k] to [sum($1), max($1)]',
     '#4 project #3 to [k, x = sum((v * (2 + 3))), y = max((v * 5))]',
-    'stage 1, from #1: scan csv → compute → filter → partial aggregate',
-    'stage 2, from #3: merge aggregate → compute → collect',
+    'stage 1, from #1: scan csv → compute → filter → partial aggregate → shuffle',
+    'stage 2, from #3: read partitions → merge aggregate → compute → collect',
   ]);
   configure({ optimize: false });
   expect(query.explain()).toMatch(/3 of 3 columns[\s\S]*\(2 \+ 3\)[\s\S]*#3 filter #2/);

@@ -1,10 +1,11 @@
 import { check, STRING } from '../core/checks.js';
-import type { ReductionName } from '../plan/reductions.js';
 import { checkReductionOptions, type ReductionOptions, type SpreadOptions } from './reduction.js';
+import { knownText, type Scalar } from './scalar.js';
+import type { ReductionKind } from './types.js';
 
 /** One result column of `groupBy(…).aggregate(…)`. It is named after its column unless renamed. */
 export class Aggregation<
-  Kind extends ReductionName = ReductionName,
+  Kind extends ReductionKind = ReductionKind,
   Source extends string = string,
   Name extends string = string,
 > {
@@ -19,7 +20,6 @@ export class Aggregation<
 
   private constructor(kind: Kind, column: Source, name: Name, options: SpreadOptions = {}) {
     check('A column name', column, STRING);
-    check('A column name', name, STRING);
     checkReductionOptions(kind, options);
     this.kind = kind;
     this.column = column;
@@ -28,8 +28,8 @@ export class Aggregation<
   }
 
   /** The same aggregation under another name. */
-  rename<NewName extends string>(name: NewName): Aggregation<Kind, Source, NewName> {
-    return new Aggregation(this.kind, this.column, name, this.options);
+  rename<NewName extends string>(name: NewName | Scalar): Aggregation<Kind, Source, NewName> {
+    return new Aggregation(this.kind, this.column, knownText('The new name', name) as NewName, this.options);
   }
 
   /** The number of rows in each group, named `size`. */
@@ -40,6 +40,46 @@ export class Aggregation<
   /** The number of values that are not null. */
   static count<Source extends string>(column: Source): Aggregation<'count', Source, Source> {
     return new Aggregation('count', column, column);
+  }
+
+  /** See `Column.nUnique`. */
+  static nUnique<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'nUnique', Source, Source> {
+    return new Aggregation('nUnique', column, column, options);
+  }
+
+  /** See `Column.any`. */
+  static any<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'any', Source, Source> {
+    return new Aggregation('any', column, column, options);
+  }
+
+  /** See `Column.all`. */
+  static all<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'all', Source, Source> {
+    return new Aggregation('all', column, column, options);
+  }
+
+  /** See `Column.prod`. */
+  static prod<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'prod', Source, Source> {
+    return new Aggregation('prod', column, column, options);
+  }
+
+  /** See `Column.median`. */
+  static median<Source extends string>(
+    column: Source,
+    options?: ReductionOptions,
+  ): Aggregation<'median', Source, Source> {
+    return new Aggregation('median', column, column, options);
   }
 
   /** See `Column.sum`. */

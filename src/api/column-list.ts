@@ -1,5 +1,5 @@
 import { checkDistinct, columnNotFound } from '../core/checks.js';
-import type { Expr } from '../plan/nodes.js';
+import type { Expr, Plan } from '../plan/nodes.js';
 
 /**
  * A frame's names and expressions. Lists that extend one another share one append-only index of names,
@@ -20,6 +20,13 @@ export class ColumnList {
     const positions = new Map(names.map((name, position) => [name, position]));
     if (positions.size < names.length) checkDistinct(names, remedy);
     return new ColumnList([...names], positions, exprs);
+  }
+
+  static ofPlan({ columns }: Plan): ColumnList {
+    return ColumnList.of(
+      columns.map(({ name }) => name),
+      columns,
+    );
   }
 
   get names(): string[] {

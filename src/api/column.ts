@@ -1,28 +1,70 @@
-import { check, STRING } from '../core/checks.js';
-import { type DType, describeDType, type Int64 } from '../core/dtype.js';
+import { check, checkOptions, INTEGER } from '../core/checks.js';
+import {
+  type Bool,
+  type Datetime,
+  type Day,
+  describeDType,
+  type Int32,
+  type Int64,
+  type IntegerDType,
+  isInteger,
+  isNumeric,
+  type NumericDType,
+  type Time,
+  type TimeUnit,
+} from '../core/dtype.js';
+import { DType, TIME_UNIT } from '../core/dtypes.js';
+import { invalidArgument } from '../core/errors.js';
 import { quoted } from '../core/text.js';
 import type { Partition } from '../partition/partition.js';
-import { readColumn } from '../partition/to-values.js';
+import { readColumn, readTypedArray } from '../partition/to-values.js';
 import type { HeldTable } from '../physical/held-table.js';
+import { fillNan, isInList, isInPlan, unixTimestamp } from '../plan/compound.js';
+import { call, cast, fillNull, wrongDType } from '../plan/expressions.js';
 import type { Expr, Plan } from '../plan/nodes.js';
-import { aggregatePlan, projectPlan, scalarOf } from '../plan/plans.js';
-import type { ReductionName } from '../plan/reductions.js';
+import {
+  cumulativePlan,
+  filterPlan,
+  projectPlan,
+  reduceAll,
+  scalarOf,
+  shiftPlan,
+  slicePlan,
+} from '../plan/plans.js';
+import { ColumnReductions } from './column-reductions.js';
 import { compute } from './compute.js';
 import type { DataFrame } from './dataframe.js';
-import { Expression } from './expression.js';
+import { type Operand, type Typed, termOf } from './expression.js';
 import { hold } from './lazy.js';
-import { type ReductionOptions, reductionOf, type SpreadOptions } from './reduction.js';
-import { FREE_STANDING, type Rows } from './rows.js';
-import { checkRunOptions, type RunOptions, run, VALUE_RULES, type ValueOptions } from './run.js';
-import { Scalar } from './scalar.js';
-import type { FloatOf, Needs, Summable, SumOf, ValueOf } from './types.js';
+import { type ReductionOptions, reductionOf, type SpreadOptions, skipNullsIn } from './reduction.js';
+import {
+  type SortOptions,
+  type Source,
+  sliced,
+  sorted,
+  sortedRowNumbers,
+  taken,
+  uniqueRowNumbers,
+} from './row-verbs.js';
+import { align, FREE_STANDING, newRows, persistedRows, type Rows } from './rows.js';
+import { checkRunOptions, type RunOptions, run, runAll, VALUE_RULES, type ValueOptions } from './run.js';
+import { knownText, Scalar } from './scalar.js';
+import { isSequence } from './tables.js';
+import type { Filled, Needs, PlainFor, ReductionKind, TypedArrayOf, ValueOf } from './types.js';
+
+type Dated<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime>;
+type Timed<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime | Time>;
+
+/** Row numbers, counted from 0, or from the end if negative. */
+export type Indices<Index extends DType> =
+  (Typed<Index, 'Column'> & Needs<Index, IntegerDType>) | ArrayLike<number | bigint | null>;
 
 /** A lazy column of values. It can be combined with Scalars, and with columns that have the same rows. */
-export class Column<D extends DType = DType, Name extends string = string> extends Expression<
-  D,
-  'Column',
-  Name
-> {
+export class Column<
+  /** @ts-expect-error as for DataFrame */
+  out D extends DType = DType,
+  Name extends string = string,
+> extends ColumnReductions<D, Name> {
   /** The column's name. An operator's result has that of its first Column. */
   readonly name: Name;
   readonly #rows: Rows;
@@ -39,70 +81,156 @@ export class Column<D extends DType = DType, Name extends string = string> exten
   }
 
   /** The same values under another name. */
-  rename<NewName extends string>(name: NewName): Column<D, NewName> {
-    check('The new name', name, STRING);
-    return new Column(name, this.term.expr, this.#rows, this.parentDataFrame);
+  rename<NewName extends string>(name: NewName | Scalar): Column<D, NewName> {
+    return new Column(
+      knownText('The new name', name) as NewName,
+      this.term.expr,
+      this.#rows,
+      this.parentDataFrame,
+    );
   }
 
-  /** The number of rows, nulls included. */
-  len(): Scalar<Int64> {
-    return this.reduce('len');
+  /** The values at which a Bool column is true. */
+  filter<Mask extends DType>(mask: Typed<Mask> & Needs<Mask, Bool>): Column<D, Name> {
+    const { rows, exprs } = align(this.#rows, [termOf(mask)]);
+    return this.#withOtherRows([filterPlan(rows.plan, exprs[0]), this.term.expr]);
   }
 
-  /** The number of values that are not null. */
-  count(): Scalar<Int64> {
-    return this.reduce('count');
+  /** The values at these rows. A null index gives null, and one out of range is an error. */
+  take<Index extends DType>(indices: Indices<Index>): Column<D, Name> {
+    const { plan, exprs } = taken(this.#rows.plan, [this.name], [this.term.expr], indices);
+    return this.#withOtherRows([plan, exprs[0]]);
   }
 
-  /** The sum; 0 if there are no values. Integers are summed exactly, in 64 bits; floats with compensation. */
-  sum<Own extends DType>(
-    this: Column<Own> & Needs<Own, Summable>,
-    options?: ReductionOptions,
-  ): Scalar<SumOf<Own>> {
-    return this.reduce('sum', options);
+  /** The values from `start` up to `stop`, every `step`th. As in Python, negative numbers count from the end or go backward. */
+  sliceRows(
+    start: number | null = null,
+    stop: number | null = null,
+    step: number | null = null,
+  ): Column<D, Name> {
+    return this.#withOtherRows([sliced(this.#rows.plan, start, stop, step), this.term.expr]);
   }
 
-  /** The mean; null if there are no values. */
-  mean<Own extends DType>(
-    this: Column<Own> & Needs<Own, Summable>,
-    options?: ReductionOptions,
-  ): Scalar<FloatOf<Own>> {
-    return this.reduce('mean', options);
+  /** The value at a row, counted from the end if negative. It is an error, when computed, if there is no such row. */
+  getValue(row: number): Scalar<D> {
+    check('The row of getValue', row, INTEGER);
+    const slice = { ...slicePlan(this.#rows.plan, row, row + 1 || null), mustExist: true };
+    return new Scalar(
+      { expr: scalarOf(projectPlan(slice, [this.name], [this.term.expr])), rows: undefined },
+      this.parentDataFrame,
+    );
   }
 
-  /** The least value; null if there is none. NaN is greater than every number. */
-  min(options?: ReductionOptions): Scalar<D> {
-    return this.reduce('min', options);
+  /** The values in order. NaN is greater than every number, and text is in UTF-8 byte order. */
+  sort(options: SortOptions<boolean> = {}): Column<D, Name> {
+    return this.#withOtherRows([sorted('sort', this.#rows.plan, [this.term.expr], options), this.term.expr]);
   }
 
-  /** The greatest value; null if there is none. NaN is greater than every number. */
-  max(options?: ReductionOptions): Scalar<D> {
-    return this.reduce('max', options);
+  /** The row numbers that would sort the column; equal values keep their order. */
+  sortedIndices(options: SortOptions<boolean> = {}): Column<Int64, Name> {
+    return this.#withSameRows(sortedRowNumbers(this.#rows.plan, [this.term.expr], options));
   }
 
-  /** The standard deviation; null unless there are more values than `correction`. */
-  std<Own extends DType>(
-    this: Column<Own> & Needs<Own, Summable>,
-    options?: SpreadOptions,
-  ): Scalar<FloatOf<Own>> {
-    return this.reduce('std', options);
+  /** The row number at which each distinct value first appears, in order. With `skipNulls: false`, null is one of them. */
+  uniqueIndices(options: ReductionOptions = {}): Column<Int64, Name> {
+    return this.#withOtherRows(
+      uniqueRowNumbers(this.#rows.plan, [this.term.expr], skipNullsIn('uniqueIndices', options)),
+    );
   }
 
-  /** The variance; null unless there are more values than `correction`. */
-  var<Own extends DType>(
-    this: Column<Own> & Needs<Own, Summable>,
-    options?: SpreadOptions,
-  ): Scalar<FloatOf<Own>> {
-    return this.reduce('var', options);
+  /** The values moved down by `offset` rows, or up if it is negative, with nulls in the gap. */
+  shift(offset: number | Scalar): Column<D, Name> {
+    const { expr, rows } = termOf(offset);
+    if (rows || !isInteger(expr.dtype))
+      throw invalidArgument('The offset of shift must be a whole number or an integer Scalar.');
+    const plan = shiftPlan(this.#rows.plan, this.term.expr, cast(expr, DType.Int64));
+    return this.#withSameRows([plan, plan.columns[0]]);
+  }
+
+  /** Whether the value is NaN. A null is not. */
+  isNan(): Column<Bool, Name> {
+    return this.apply('isNan');
+  }
+
+  /** Whether the value is among `values`. NaN matches NaN and null matches null, so the result is never null. */
+  isIn(values: Typed<DType, 'Column'> | ArrayLike<PlainFor<D>>): Column<Bool, Name> {
+    if (isSequence(values)) return this.combine([], (expr) => isInList(expr, Array.from(values)));
+    const { expr: members, rows } = termOf(values);
+    if (!rows) throw invalidArgument('isIn needs a Column or an array of values. For one value, use eq.');
+    return this.combine([], (expr) => isInPlan(expr, rows.plan, members));
+  }
+
+  /** Replaces NaN, with a number or with null. A column that is no float stays as it is. */
+  fillNan(value: Operand<NumericDType>): Column<D, Name> {
+    return this.combine([value], fillNan);
+  }
+
+  /** Replaces nulls. The dtype widens if the value needs it, as for an integer column filled with its mean. */
+  fillNull(value: Operand<D>): Column<Filled<D>, Name> {
+    return this.combine([value], fillNull);
+  }
+
+  /** The year, in the column's own zone. */
+  year<Own extends DType>(this: Dated<Own>): Column<Int32, Name> {
+    return this.apply('year');
+  }
+
+  /** The month, from 1 to 12. */
+  month<Own extends DType>(this: Dated<Own>): Column<Int32, Name> {
+    return this.apply('month');
+  }
+
+  /** The day of the month, from 1. */
+  day<Own extends DType>(this: Dated<Own>): Column<Int32, Name> {
+    return this.apply('day');
+  }
+
+  /** The day of the week: Monday is 1 and Sunday 7. */
+  isoWeekday<Own extends DType>(this: Dated<Own>): Column<Int32, Name> {
+    return this.apply('isoWeekday');
+  }
+
+  /** The hour, from 0 to 23. */
+  hour<Own extends DType>(this: Timed<Own>): Column<Int32, Name> {
+    return this.apply('hour');
+  }
+
+  /** The minute of the hour. */
+  minute<Own extends DType>(this: Timed<Own>): Column<Int32, Name> {
+    return this.apply('minute');
+  }
+
+  /** The second of the minute. */
+  second<Own extends DType>(this: Timed<Own>): Column<Int32, Name> {
+    return this.apply('second');
+  }
+
+  /** The microseconds since the last whole second. */
+  microsecond<Own extends DType>(this: Timed<Own>): Column<Int32, Name> {
+    return this.apply('microsecond');
+  }
+
+  /** Whole units since 1970-01-01 UTC, rounded down: seconds, unless `timeUnit` says otherwise. */
+  unixTimestamp<Own extends DType>(
+    this: Dated<Own>,
+    options: { readonly timeUnit?: TimeUnit | Scalar } = {},
+  ): Column<Int64, Name> {
+    checkOptions('unixTimestamp', options, {
+      timeUnit: [(unit) => TIME_UNIT[0](knownText('The time unit', unit)), TIME_UNIT[1]],
+    });
+    return this.combine([], (expr) =>
+      unixTimestamp(expr, knownText('The time unit', options.timeUnit ?? 's') as TimeUnit),
+    );
   }
 
   /** The same column, which is computed when first needed and then kept. */
   persist(): Column<D, Name> {
-    const { plan, table } = hold(this.toPlan());
+    const recipe = this.toPlan();
+    const { plan, table } = hold(recipe);
     return new Column(
       this.name,
       plan.columns[0],
-      { plan, lineage: this.#rows.lineage },
+      persistedRows(this.#rows, plan, recipe),
       this.parentDataFrame,
       table,
     );
@@ -110,7 +238,7 @@ export class Column<D extends DType = DType, Name extends string = string> exten
 
   /** Runs now, and gives a free-standing column that is held in memory. */
   compute(options: RunOptions = {}): Promise<Column<D, Name>> {
-    return compute(this, options) as Promise<unknown> as Promise<Column<D, Name>>;
+    return compute(this as Column, options) as Promise<unknown> as Promise<Column<D, Name>>;
   }
 
   /** Runs, and gives the values as a plain array. */
@@ -123,6 +251,28 @@ export class Column<D extends DType = DType, Name extends string = string> exten
     );
   }
 
+  /** Runs, and gives integers or floats as the typed array of their dtype. A null is an error. */
+  async toTypedArray<Own extends DType>(
+    this: Column<Own> & Needs<Own, NumericDType>,
+    options: RunOptions = {},
+  ): Promise<TypedArrayOf<Own>> {
+    checkRunOptions('toTypedArray', options);
+    const { dtype, name, term } = this;
+    if (!isNumeric(dtype)) throw wrongDType('toTypedArray takes integers and floats', [term.expr]);
+    const hasNulls = this.combine<Column>([], (expr) => call('isNull', expr)).reduce('any');
+    const refuseNulls = (partitions: readonly Partition[]) => {
+      if (hasNulls.computed(partitions, {}))
+        throw invalidArgument(
+          `Column ${quoted(name)} has nulls, which a typed array cannot hold. Use fillNull first, or toArray.`,
+        );
+    };
+    const requests = [
+      { plan: hasNulls.toPlan(), take: refuseNulls },
+      { plan: this.toPlan(), take: (partitions: readonly Partition[]) => readTypedArray(partitions, dtype) },
+    ];
+    return (await runAll<unknown>(requests, options))[1] as TypedArrayOf<Own>;
+  }
+
   toString(): string {
     return `Column<${describeDType(this.dtype)}> ${quoted(this.name)}`;
   }
@@ -133,9 +283,20 @@ export class Column<D extends DType = DType, Name extends string = string> exten
   }
 
   /** @internal */
-  reduce<Result extends DType>(name: ReductionName, options: SpreadOptions = {}): Scalar<Result> {
-    const plan = aggregatePlan(this.#rows.plan, [], [], [reductionOf(name, this.term.expr, options)]);
-    return new Scalar({ expr: scalarOf(plan), rows: undefined }, this.parentDataFrame);
+  reduce<Result extends DType>(kind: ReductionKind, options: SpreadOptions = {}): Scalar<Result> {
+    return new Scalar(
+      { expr: reduceAll(this.#rows.plan, reductionOf(kind, this.term.expr, options)), rows: undefined },
+      this.parentDataFrame,
+    );
+  }
+
+  /** @internal */
+  accumulate<Result extends DType>(
+    kind: ReductionKind,
+    options: ReductionOptions = {},
+  ): Column<Result, Name> {
+    const plan = cumulativePlan(this.#rows.plan, [reductionOf(kind, this.term.expr, options)]);
+    return this.#withSameRows([plan, plan.columns[0]]);
   }
 
   /** @internal */
@@ -152,5 +313,13 @@ export class Column<D extends DType = DType, Name extends string = string> exten
   computed(partitions: readonly Partition[]): Column {
     const { plan, table } = hold(this.toPlan(), partitions);
     return new Column(this.name, plan.columns[0], { plan, lineage: FREE_STANDING }, null, table);
+  }
+
+  #withSameRows<Result extends DType>([plan, expr]: Source): Column<Result, Name> {
+    return new Column(this.name, expr, { ...this.#rows, plan }, this.parentDataFrame);
+  }
+
+  #withOtherRows<Result extends DType>([plan, expr]: Source): Column<Result, Name> {
+    return new Column(this.name, expr, newRows(plan, this.#rows), this.parentDataFrame);
   }
 }

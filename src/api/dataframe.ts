@@ -1,32 +1,62 @@
 import type { Table } from 'apache-arrow';
-import { check, checkDistinct, isRecord, STRING, wholeNumber } from '../core/checks.js';
-import { type Bool, type DType, describeDType, type Int64, type Schema } from '../core/dtype.js';
+import { check, checkDistinct, checkOptions, isRecord, NAMES, STRING, wholeNumber } from '../core/checks.js';
+import {
+  type Bool,
+  type DType,
+  describeDType,
+  type Int64,
+  type NumericDType,
+  type Schema,
+} from '../core/dtype.js';
+import { SCHEMA } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import { quoted } from '../core/text.js';
 import type { Partition } from '../partition/partition.js';
 import type { HeldTable } from '../physical/held-table.js';
-import type { Expr, Plan } from '../plan/nodes.js';
-import { aggregatePlan, filterPlan, limitPlan, projectPlan, scalarOf } from '../plan/plans.js';
+import { fillNan } from '../plan/compound.js';
+import { call, fillNull, literal, settled } from '../plan/expressions.js';
+import type { Expr, JoinKind, Plan } from '../plan/nodes.js';
+import {
+  aggregatePlan,
+  cumulativePlan,
+  filterPlan,
+  projectPlan,
+  reduceAll,
+  slicePlan,
+} from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
-import { Column } from './column.js';
+import { Column, type Indices } from './column.js';
 import { ColumnList } from './column-list.js';
 import { compute } from './compute.js';
-import { type Typed, termOf } from './expression.js';
+import { type CastOptions, checkedCast, type Operand, type Typed, termOf } from './expression.js';
+import { AXIS, type AxisOptions, FrameOperators } from './frame-operators.js';
 import { GroupBy } from './group-by.js';
+import { type JoinOptions, joined } from './join.js';
 import { type Held, hold, Lazy } from './lazy.js';
 import { toArrow, toColumns, toRecords, toRows } from './output.js';
-import { align, type Lineage, newRows, type Rows } from './rows.js';
+import {
+  checkReductionOptions,
+  type ReductionOptions,
+  reductionAcross,
+  reductionOf,
+  type SpreadOptions,
+} from './reduction.js';
+import { type SortOptions, sliced, sorted, taken } from './row-verbs.js';
+import { align, newRows, persistedRows, type Rows } from './rows.js';
 import type { RunOptions, ValueOptions } from './run.js';
 import { Scalar } from './scalar.js';
 import { type ShowOptions, show } from './show.js';
 import type {
   Dropped,
   DTypesOf,
+  Joined,
   Merged,
   NameIn,
+  NamesIn,
   Needs,
   Picked,
   Plain,
+  ReductionKind,
   Renamed,
   RowOf,
   ValueOf,
@@ -36,9 +66,9 @@ import { type WriteCsvOptions, writeCsv } from './write-csv.js';
 /** A value, or a function that makes it from the frame. */
 type From<Frame, Value> = Value | ((frame: Frame) => Value);
 
-type NamedColumn = Typed<DType, 'Column'> & { readonly name: string };
+export type NamedColumn = Typed<DType, 'Column'> & { readonly name: string };
 
-type Named<Columns extends NamedColumn> = { [Item in Columns as Item['name']]: Item['dtype'] };
+export type Named<Columns extends NamedColumn> = { [Item in Columns as Item['name']]: Item['dtype'] };
 
 const MOST_COLUMNS_DESCRIBED = 20;
 
@@ -49,7 +79,7 @@ const MOST_COLUMNS_DESCRIBED = 20;
 export class DataFrame<
   /** @ts-expect-error `out` lets a typed frame go where any frame may, which TypeScript cannot prove safe. */
   out S extends Schema = Schema,
-> extends Lazy {
+> extends FrameOperators<S> {
   readonly #rows: Rows;
   readonly #columns: ColumnList;
 
@@ -61,15 +91,8 @@ export class DataFrame<
   }
 
   /** @internal A frame of all columns of a plan. */
-  static of<S extends Schema>(
-    { plan, table }: Partial<Held> & { plan: Plan },
-    lineage?: Lineage,
-  ): DataFrame<S> {
-    const columns = ColumnList.of(
-      plan.columns.map(({ name }) => name),
-      plan.columns,
-    );
-    return new DataFrame(lineage ? { plan, lineage } : newRows(plan), columns, table);
+  static of<S extends Schema>({ plan, table }: Partial<Held> & { plan: Plan }): DataFrame<S> {
+    return new DataFrame(newRows(plan), ColumnList.ofPlan(plan), table);
   }
 
   /** The dtype of each column, by name. */
@@ -86,6 +109,11 @@ export class DataFrame<
   /** One column. */
   col<Name extends NameIn<S>>(name: Name): Column<S[Name], Name> {
     return new Column(name, this.#columns.get(name), this.#rows, this.#loose);
+  }
+
+  /** Each column, in order. */
+  *iterColumns(): IterableIterator<Column<S[keyof S], NameIn<S>>> {
+    for (const name of this.columnNames) yield this.col(name);
   }
 
   /** Only these columns, in this order. */
@@ -152,16 +180,122 @@ export class DataFrame<
     return new DataFrame(rows, this.#columns.with(names, exprs.map(settled)));
   }
 
+  /** Converts the named columns to other dtypes; see `Column.cast`. */
+  cast<Targets extends { readonly [Name in NameIn<S>]?: DType }>(
+    dtypes: Targets & Record<Exclude<keyof Targets, keyof S>, never>,
+    options: CastOptions = {},
+  ): DataFrame<Merged<S, Targets>> {
+    check('The argument of cast', dtypes, [
+      (value) => isRecord(value) && typeof value.kind !== 'string',
+      'an object such as { name: DType.Int32 }',
+    ]);
+    check('The argument of cast', dtypes, SCHEMA);
+    const targets = new Map(Object.entries(dtypes));
+    return this.#replace([...targets.keys()], [], (name, column) =>
+      checkedCast(column, targets.get(name), options),
+    );
+  }
+
+  /** Replaces NaN in every float column, with a number or with null. */
+  fillNan(value: Operand<NumericDType>): DataFrame<S> {
+    return this.mapColumns([value], fillNan);
+  }
+
+  /** Replaces nulls, in all columns or in those named. The value must suit each of them. */
+  fillNull(value: Operand, options: { readonly columnNames?: NamesIn<S> } = {}): DataFrame<S> {
+    return this.#replace(this.#chosen('fillNull', options), [value], (_, column, fill) =>
+      fillNull(column, fill),
+    );
+  }
+
+  /** The rows that have no null, in any column or in those named. */
+  dropNulls(options: { readonly columnNames?: NamesIn<S> } = {}): DataFrame<S> {
+    const tests = this.#chosen('dropNulls', options).map((name) =>
+      call('isNotNull', this.#columns.get(name)),
+    );
+    return this.#withRows(
+      filterPlan(
+        this.#rows.plan,
+        tests.reduce((left, right) => call('and', left, right), literal(true)),
+      ),
+    );
+  }
+
   /** The rows at which a Bool column is true; false and null are dropped. A Scalar keeps all rows or none. */
   filter<Mask extends DType>(mask: From<DataFrame<S>, Typed<Mask> & Needs<Mask, Bool>>): DataFrame<S> {
     const { rows, exprs } = align(this.#rows, [termOf(this.#resolve(mask))]);
-    return new DataFrame(newRows(filterPlan(rows.plan, exprs[0])), this.#columns);
+    return this.#withRows(filterPlan(rows.plan, exprs[0]));
   }
 
   /** The first rows. Reading stops once they are found. */
   head(rows = 5): DataFrame<S> {
     check('The number of rows of head', rows, wholeNumber(0));
-    return new DataFrame(newRows(limitPlan(this.#rows.plan, rows)), this.#columns);
+    return this.#withRows(slicePlan(this.#rows.plan, 0, rows));
+  }
+
+  /** The rows from `start` up to `stop`, every `step`th. As in Python, negative numbers count from the end or go backward. */
+  sliceRows(
+    start: number | null = null,
+    stop: number | null = null,
+    step: number | null = null,
+  ): DataFrame<S> {
+    return this.#withRows(sliced(this.#rows.plan, start, stop, step));
+  }
+
+  /** The rows at these positions. A null index gives a row of nulls, and one out of range is an error. */
+  take<Index extends DType>(indices: From<DataFrame<S>, Indices<Index>>): DataFrame<S> {
+    const { names, exprs } = this.#columns;
+    const result = taken(this.#rows.plan, names, exprs, this.#resolve(indices));
+    return new DataFrame(newRows(result.plan), ColumnList.of(names, result.exprs));
+  }
+
+  /**
+   * Sorts by some columns, or by all. Equal rows keep their order, NaN is greater than every number, and
+   * text is in UTF-8 byte order. Followed by `head`, it keeps only the first rows as it goes.
+   */
+  sort(keys?: NamesIn<S>, options?: SortOptions): DataFrame<S>;
+  sort(options: SortOptions): DataFrame<S>;
+  sort(keys?: NamesIn<S> | SortOptions, options: SortOptions = {}): DataFrame<S> {
+    if (isRecord(keys)) return this.sort([], keys);
+    check('The keys of sort', keys ?? [], NAMES);
+    const names = flatNames([(keys ?? []) as NamesIn<S>]);
+    const exprs = names.length > 0 ? names.map((name) => this.#columns.get(name)) : this.#columns.exprs;
+    return this.#withRows(sorted('sort', this.#rows.plan, exprs, options));
+  }
+
+  /** The `count` rows with the greatest values, greatest first. Nulls come last, and ties keep their order. */
+  nLargest(count: number, columns: NamesIn<S>): DataFrame<S> {
+    check('The count of nLargest', count, wholeNumber(0));
+    return this.sort(columns, { ascending: false }).head(count);
+  }
+
+  /** The `count` rows with the least values, least first. Nulls come last, and ties keep their order. */
+  nSmallest(count: number, columns: NamesIn<S>): DataFrame<S> {
+    check('The count of nSmallest', count, wholeNumber(0));
+    return this.sort(columns).head(count);
+  }
+
+  /**
+   * Joins with another frame. A null key matches nothing, and numbers match by value whatever their dtypes.
+   * Keys of one name become one column. The order of the rows is unspecified.
+   *
+   * @example
+   * orders.join(customers, { how: 'left', leftOn: 'customer', rightOn: 'id', suffix: '_customer' });
+   */
+  join<
+    Other extends Schema,
+    How extends JoinKind = 'inner',
+    On extends NameIn<S> & NameIn<Other> = never,
+    LeftOn extends NameIn<S> = never,
+    RightOn extends NameIn<Other> = never,
+    Suffix extends string = '',
+  >(
+    other: DataFrame<Other>,
+    options: JoinOptions<How, On, LeftOn, RightOn, Suffix>,
+  ): DataFrame<Joined<S, Other, How, On | (LeftOn & RightOn), Suffix>> {
+    check('The first argument of join', other, [(value) => value instanceof DataFrame, 'a DataFrame']);
+    const { plan, columns } = joined(this.toPlan(), other.toPlan(), options ?? {});
+    return new DataFrame(newRows(plan), columns);
   }
 
   /** Groups the rows by one or more columns. */
@@ -179,15 +313,19 @@ export class DataFrame<
 
   /** The number of rows. */
   len(): Scalar<Int64> {
-    return new Scalar(
-      { expr: scalarOf(aggregatePlan(this.#rows.plan, [], [], [reduce('len', [])])), rows: undefined },
-      this.#loose,
-    );
+    return new Scalar({ expr: reduceAll(this.#rows.plan, reduce('len', [])), rows: undefined }, this.#loose);
+  }
+
+  /** Runs, and gives the number of rows and of columns. `len` gives the rows lazily. */
+  async shape(options: RunOptions = {}): Promise<[rows: number, columns: number]> {
+    return [Number(await this.len().compute(options)), this.#columns.exprs.length];
   }
 
   /** The same frame, which is computed when first needed and then kept: what leads up to it runs at most once. */
   persist(): DataFrame<S> {
-    return DataFrame.of(hold(this.toPlan()), this.#rows.lineage);
+    const recipe = this.toPlan();
+    const { plan, table } = hold(recipe);
+    return new DataFrame(persistedRows(this.#rows, plan, recipe), ColumnList.ofPlan(plan), table);
   }
 
   /** Runs now, and gives a frame that is held in memory until it is disposed of or unreachable. */
@@ -256,6 +394,64 @@ export class DataFrame<
     return DataFrame.of(hold(this.toPlan(), partitions));
   }
 
+  /** @internal */
+  mapColumns<Frame>(operands: readonly unknown[], build: (column: Expr, ...operands: Expr[]) => Expr): Frame {
+    return this.#replace(this.#columns.names, operands, (_, ...args) => build(...args));
+  }
+
+  /** @internal */
+  reduce<Frame>(kind: ReductionKind, options: SpreadOptions & AxisOptions = {}): Frame {
+    checkReductionOptions(kind, options, { axis: AXIS });
+    const { axis, ...others } = options;
+    const { names, exprs } = this.#columns;
+    if (axis === 1)
+      return new DataFrame(
+        this.#rows,
+        ColumnList.of([kind], [reductionAcross(kind, exprs, others)]),
+      ) as Frame;
+    const plan = aggregatePlan(
+      this.#rows.plan,
+      [],
+      [],
+      exprs.map((expr) => reductionOf(kind, expr, others)),
+    );
+    return new DataFrame(newRows(plan), ColumnList.of(names, plan.columns)) as Frame;
+  }
+
+  /** @internal */
+  accumulate<Frame>(kind: ReductionKind, options: ReductionOptions = {}): Frame {
+    const { names, exprs } = this.#columns;
+    const plan = cumulativePlan(
+      this.#rows.plan,
+      exprs.map((expr) => reductionOf(kind, expr, options)),
+    );
+    return new DataFrame({ ...this.#rows, plan }, ColumnList.of(names, plan.columns)) as Frame;
+  }
+
+  #withRows(plan: Plan): DataFrame<S> {
+    return new DataFrame(newRows(plan), this.#columns);
+  }
+
+  #replace<Frame>(
+    names: readonly string[],
+    operands: readonly unknown[],
+    build: (name: string, column: Expr, ...operands: Expr[]) => Expr,
+  ): Frame {
+    const { rows, exprs } = align(this.#rows, operands.map(termOf));
+    return new DataFrame(
+      rows,
+      this.#columns.with(
+        names,
+        names.map((name) => settled(build(name, this.#columns.get(name), ...exprs))),
+      ),
+    ) as Frame;
+  }
+
+  #chosen(verb: string, options: { readonly columnNames?: NamesIn<S> }): string[] {
+    checkOptions(verb, options, { columnNames: [(names) => names === null || NAMES[0](names), NAMES[1]] });
+    return flatNames([options.columnNames ?? this.#columns.names]);
+  }
+
   get #loose(): DataFrame {
     return this as unknown as DataFrame;
   }
@@ -267,9 +463,4 @@ export class DataFrame<
 
 function flatNames(names: readonly (string | readonly string[])[]): string[] {
   return names.flat();
-}
-
-/** A plain value that has become a column keeps its dtype, whatever it is combined with later. */
-function settled(expr: Expr): Expr {
-  return expr.kind === 'literal' ? { ...expr, adaptable: false } : expr;
 }

@@ -1,5 +1,6 @@
 import { BOOLEAN, checkOptions } from '../core/checks.js';
-import { type Bool, checkDType, type DType, type FloatDType, type NumericDType } from '../core/dtype.js';
+import type { Bool, DType, Schema } from '../core/dtype.js';
+import { checkDType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import type { HeldTable } from '../physical/held-table.js';
 import { call, cast, literal } from '../plan/expressions.js';
@@ -7,10 +8,11 @@ import type { FunctionName } from '../plan/functions.js';
 import type { Expr } from '../plan/nodes.js';
 import type { Column } from './column.js';
 import type { DataFrame } from './dataframe.js';
+import { FrameOperators } from './frame-operators.js';
 import { Lazy } from './lazy.js';
 import { align, type Rows, type Term } from './rows.js';
 import type { Scalar } from './scalar.js';
-import type { ComparableTo, Needs, PlainFor, Promoted } from './types.js';
+import type { Calculable, ComparableTo, Needs, PlainFor, Promoted, Quotient } from './types.js';
 
 type Shape = 'Column' | 'Scalar';
 
@@ -27,17 +29,22 @@ export type Operand<D extends DType = DType> = PlainFor<D> | Typed;
 type Checked<Other, Allowed extends DType> = Other &
   (Other extends Typed<infer D> ? Needs<D, Allowed> : unknown);
 
-type NumberOperand<Other> = Checked<Other, NumericDType>;
+type NumberOperand<Other> = Checked<Other, Calculable>;
 
-/** A Column if either side is one. */
+/** A Scalar also takes a DataFrame, for the reflected operators. */
+type FrameFor<Of extends Shape> = Of extends 'Scalar' ? DataFrame : never;
+
+/** A Column or a DataFrame if either side is one. */
 type Result<Of extends Shape, Name extends string, Other, D extends DType> = Of extends 'Column'
   ? Column<D, Name>
   : Other extends Typed<DType, 'Column'> & { readonly name: infer OtherName extends string }
     ? Column<D, OtherName>
-    : Scalar<D>;
+    : Other extends DataFrame<infer S extends Schema>
+      ? DataFrame<{ readonly [Each in keyof S]: D extends Bool ? Bool : DType }>
+      : Scalar<D>;
 
 // Methods take their own dtype from `this`, not from the class, so that Column<Int64> is a Column<DType>.
-type Numbers<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, NumericDType>;
+type Numbers<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Calculable>;
 type Bools<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Bool>;
 
 export interface CastOptions {
@@ -90,6 +97,9 @@ export abstract class Expression<
 
   /** @internal The first Column among the operands gives the result its kind and name. */
   combine<Combined>(others: readonly unknown[], build: (...args: Expr[]) => Expr): Combined {
+    const [frame] = others;
+    if (frame instanceof FrameOperators && !this.term.rows)
+      return frame.mapColumns([this], (column, own) => build(own, column));
     const operands = [this, ...others];
     const terms = operands.map(termOf);
     const lazies = operands.filter((operand) => operand instanceof Expression);
@@ -110,7 +120,7 @@ export abstract class Expression<
   }
 
   /** Equal. NaN equals nothing, and numbers of different dtypes are compared exactly. */
-  eq<Own extends DType, Other extends Operand<Own>>(
+  eq<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -118,7 +128,7 @@ export abstract class Expression<
   }
 
   /** Not equal. */
-  ne<Own extends DType, Other extends Operand<Own>>(
+  ne<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -126,7 +136,7 @@ export abstract class Expression<
   }
 
   /** Greater than. Text is compared in UTF-8 byte order. */
-  gt<Own extends DType, Other extends Operand<Own>>(
+  gt<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -134,7 +144,7 @@ export abstract class Expression<
   }
 
   /** Greater than or equal. */
-  ge<Own extends DType, Other extends Operand<Own>>(
+  ge<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -142,7 +152,7 @@ export abstract class Expression<
   }
 
   /** Less than. */
-  lt<Own extends DType, Other extends Operand<Own>>(
+  lt<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -150,7 +160,7 @@ export abstract class Expression<
   }
 
   /** Less than or equal. */
-  le<Own extends DType, Other extends Operand<Own>>(
+  le<Own extends DType, Other extends Operand<Own> | FrameFor<Of>>(
     this: Expression<Own, Of>,
     other: Checked<Other, ComparableTo<Own>>,
   ): Result<Of, Name, Other, Bool> {
@@ -158,7 +168,7 @@ export abstract class Expression<
   }
 
   /** Kleene and: false if either side is false, even where the other is null. */
-  and<Own extends DType, Other extends Operand<Bool>>(
+  and<Own extends DType, Other extends Operand<Bool> | FrameFor<Of>>(
     this: Bools<Own, Of>,
     other: Checked<Other, Bool>,
   ): Result<Of, Name, Other, Bool> {
@@ -166,7 +176,7 @@ export abstract class Expression<
   }
 
   /** Kleene or: true if either side is true, even where the other is null. */
-  or<Own extends DType, Other extends Operand<Bool>>(
+  or<Own extends DType, Other extends Operand<Bool> | FrameFor<Of>>(
     this: Bools<Own, Of>,
     other: Checked<Other, Bool>,
   ): Result<Of, Name, Other, Bool> {
@@ -178,8 +188,8 @@ export abstract class Expression<
     return this.apply('not');
   }
 
-  /** Adds. Integer arithmetic is exact, and a result that does not fit is an OVERFLOW error. */
-  add<Own extends DType, Other extends Operand<NumericDType>>(
+  /** Adds. Arithmetic on integers, Decimals and times is exact, and a result that does not fit is an OVERFLOW error. */
+  add<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
@@ -187,7 +197,7 @@ export abstract class Expression<
   }
 
   /** Subtracts. */
-  sub<Own extends DType, Other extends Operand<NumericDType>>(
+  sub<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
@@ -195,23 +205,23 @@ export abstract class Expression<
   }
 
   /** Multiplies. */
-  mul<Own extends DType, Other extends Operand<NumericDType>>(
+  mul<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
     return this.apply('mul', other);
   }
 
-  /** Divides, giving a float. */
-  div<Own extends DType, Other extends Operand<NumericDType>>(
+  /** Divides, giving a float; a Duration divided by a number is a Duration. */
+  div<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, FloatDType> {
+  ): Result<Of, Name, Other, Quotient<Own, Other>> {
     return this.apply('div', other);
   }
 
   /** Divides and rounds toward minus infinity. An integer zero divisor gives null. */
-  floorDiv<Own extends DType, Other extends Operand<NumericDType>>(
+  floorDiv<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
@@ -219,7 +229,7 @@ export abstract class Expression<
   }
 
   /** The remainder of `floorDiv`, which has the divisor's sign. */
-  mod<Own extends DType, Other extends Operand<NumericDType>>(
+  mod<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
@@ -227,7 +237,7 @@ export abstract class Expression<
   }
 
   /** Raises to a power. Two integers give an integer, so the exponent must not be negative. */
-  pow<Own extends DType, Other extends Operand<NumericDType>>(
+  pow<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): Result<Of, Name, Other, Promoted<Own, Other>> {
@@ -235,7 +245,7 @@ export abstract class Expression<
   }
 
   /** `floorDiv` and `mod` together. */
-  divMod<Own extends DType, Other extends Operand<NumericDType>>(
+  divMod<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
   ): [
@@ -246,12 +256,12 @@ export abstract class Expression<
   }
 
   /** Negates. */
-  neg<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Extract<Own, NumericDType>> {
+  neg<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Own> {
     return this.apply('neg');
   }
 
   /** The absolute value. */
-  abs<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Extract<Own, NumericDType>> {
+  abs<Own extends DType>(this: Numbers<Own, Of>): Result<Of, Name, null, Own> {
     return this.apply('abs');
   }
 

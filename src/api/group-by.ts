@@ -2,11 +2,11 @@ import { check, isRecord } from '../core/checks.js';
 import type { DType, Int64, Schema } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
 import { quoted } from '../core/text.js';
-import { columnRef } from '../plan/expressions.js';
+import { columnRef, settled } from '../plan/expressions.js';
 import type { AnyNode, Expr, Plan, Reduce } from '../plan/nodes.js';
-import { aggregatePlan, scalarOf } from '../plan/plans.js';
+import { aggregatePlan, reduceAll } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
-import { type ReductionName, reduce } from '../plan/reductions.js';
+import { reduce } from '../plan/reductions.js';
 import { childrenOf, operandsOf, postOrder, rewriter } from '../plan/walk.js';
 import { Aggregation } from './aggregation.js';
 import { Column } from './column.js';
@@ -16,7 +16,17 @@ import { type Typed, termOf } from './expression.js';
 import type { ReductionOptions, SpreadOptions } from './reduction.js';
 import { newRows, type Rows } from './rows.js';
 import { Scalar } from './scalar.js';
-import type { DTypesOf, Flatten, FloatOf, NameIn, Needs, Picked, Plain, Summable, SumOf } from './types.js';
+import type {
+  DTypesOf,
+  Flatten,
+  NameIn,
+  Needs,
+  Picked,
+  Plain,
+  Reduced,
+  Reducible,
+  ReductionKind,
+} from './types.js';
 
 /** The rows of one group, as the callback of `aggregate` sees them. */
 export interface Group<S extends Schema = Schema> {
@@ -26,16 +36,8 @@ export interface Group<S extends Schema = Schema> {
   size(): Scalar<Int64>;
 }
 
-type ReducedTo<Kind extends ReductionName, D extends DType> = Kind extends 'len' | 'count'
-  ? Int64
-  : Kind extends 'min' | 'max'
-    ? D
-    : Kind extends 'sum'
-      ? SumOf<D>
-      : FloatOf<D>;
-
 type Aggregated<S extends Schema, Items extends Aggregation> = {
-  [Item in Items as Item['name']]: ReducedTo<
+  [Item in Items as Item['name']]: Reduced<
     Item['kind'],
     Item['column'] extends keyof S ? S[Item['column']] : DType
   >;
@@ -49,7 +51,7 @@ type Fitting<S extends Schema, Item> =
       : string extends Source
         ? unknown
         : Source extends keyof S
-          ? Needs<S[Source], Kind extends 'count' | 'min' | 'max' ? DType : Summable>
+          ? Needs<S[Source], Reducible<Kind>>
           : { readonly 'there is no such column': Source }
     : never;
 
@@ -60,10 +62,10 @@ type WithKeys<S extends Schema, Keys extends NameIn<S>, Results> = DataFrame<
 type EachReduced<
   S extends Schema,
   Keys extends NameIn<S>,
-  Kind extends ReductionName,
+  Kind extends ReductionKind,
 > = string extends keyof S
   ? DataFrame
-  : WithKeys<S, Keys, { [Name in Exclude<keyof S, Keys>]: ReducedTo<Kind, S[Name]> }>;
+  : WithKeys<S, Keys, { [Name in Exclude<keyof S, Keys>]: Reduced<Kind, S[Name]> }>;
 
 /** A frame's rows, grouped by keys. Null is a key like any other, and the order of groups is unspecified. */
 export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<S>> {
@@ -134,6 +136,31 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
     return this.#each('count');
   }
 
+  /** Whether any value is true, for every column but the keys. */
+  any(options?: ReductionOptions): EachReduced<S, Keys, 'any'> {
+    return this.#each('any', options);
+  }
+
+  /** Whether all values are true, for every column but the keys. */
+  all(options?: ReductionOptions): EachReduced<S, Keys, 'all'> {
+    return this.#each('all', options);
+  }
+
+  /** The product of every column but the keys. */
+  prod(options?: ReductionOptions): EachReduced<S, Keys, 'prod'> {
+    return this.#each('prod', options);
+  }
+
+  /** The exact median of every column but the keys. */
+  median(options?: ReductionOptions): EachReduced<S, Keys, 'median'> {
+    return this.#each('median', options);
+  }
+
+  /** The number of distinct values of every column but the keys. */
+  nUnique(options?: ReductionOptions): EachReduced<S, Keys, 'nUnique'> {
+    return this.#each('nUnique', options);
+  }
+
   /** The sum of every column but the keys. */
   sum(options?: ReductionOptions): EachReduced<S, Keys, 'sum'> {
     return this.#each('sum', options);
@@ -174,7 +201,7 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
     return this.toString();
   }
 
-  #each<Frame>(kind: ReductionName, options?: SpreadOptions): Frame {
+  #each<Frame>(kind: ReductionKind, options?: SpreadOptions): Frame {
     const names = this.#columns.names.filter((name) => !this.#keys.has(name));
     return this.#aggregate((group) => names.map((name) => [name, group.col(name).reduce(kind, options)]));
   }
@@ -186,11 +213,7 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
     const groupRows = newRows({ ...this.#plan });
     const results = describe({
       col: (name) => new Column(name, this.#columns.get(name), groupRows, null),
-      size: () =>
-        new Scalar(
-          { expr: scalarOf(aggregatePlan(groupRows.plan, [], [], [reduce('len', [])])), rows: undefined },
-          null,
-        ),
+      size: () => new Scalar({ expr: reduceAll(groupRows.plan, reduce('len', [])), rows: undefined }, null),
     });
 
     const keys = this.#keys;
@@ -211,13 +234,13 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
         throw invalidArgument(
           `The result ${quoted(name)} of aggregate is a Column. Reduce it to one value per group, as with sum().`,
         );
-      return overGroups(expr);
+      return overGroups(settled(expr));
     });
 
     const stopAtInput = (node: AnyNode) => (node === this.#plan ? [] : childrenOf(node));
     if (postOrder<AnyNode>([...exprs, ...reductions], stopAtInput).includes(groupRows.plan)) {
       throw invalidArgument(
-        "In aggregate, a group's columns can be combined and then reduced once; a reduction of a group cannot go into another.",
+        "In aggregate, a group's columns can be combined row by row and then reduced once. Filter, sort or shift the frame before groupBy instead.",
       );
     }
     const plan = aggregatePlan(this.#plan, keys.names, keys.exprs, reductions);

@@ -1,20 +1,28 @@
-// Frames from data in memory. The data is copied at once, so later changes to it do not show.
+// Frames and free-standing columns from data in memory.
 import type { Table } from 'apache-arrow';
-import { check, checkDistinct, checkOptions, columnNotFound, isRecord } from '../core/checks.js';
-import { type DType, declaredIn, SCHEMA, type Schema } from '../core/dtype.js';
+import {
+  check,
+  checkDistinct,
+  checkOptions,
+  columnNotFound,
+  isRecord,
+  NAMES,
+  type Rule,
+  STRING,
+} from '../core/checks.js';
+import type { DType, Schema } from '../core/dtype.js';
+import { checkDType, declaredIn, SCHEMA } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
+import { dtypeOfTypedArray } from '../core/infer.js';
 import { configuration } from '../core/settings.js';
-import { laneOf } from '../core/storage.js';
 import { countOf, describeValue, quoted } from '../core/text.js';
-import { type ChunkDraft, sizeOfDrafts, writeDrafts } from '../partition/draft.js';
-import { draftArrow, dtypeOfArrow } from '../partition/from-arrow.js';
-import { draftValues, inferDType, partitionEnd } from '../partition/from-values.js';
-import type { Partition } from '../partition/partition.js';
-import { store } from '../partition/store.js';
-import { HeldTable } from '../physical/held-table.js';
-import { columnsFor, tablePlan } from '../plan/plans.js';
+import { dtypeOfArrow } from '../partition/arrow-types.js';
+import { ArrowImporter } from '../partition/from-arrow.js';
+import { Column } from './column.js';
 import { DataFrame } from './dataframe.js';
-import type { DTypeOfValue, DTypeOfValues, Merged } from './types.js';
+import { FREE_STANDING } from './rows.js';
+import { type Drafts, isSequence, tableOfDrafts, tableOfValues } from './tables.js';
+import type { DTypeOfValue, DTypeOfValues, Merged, TypedArray } from './types.js';
 
 export interface MakeOptions<S extends Schema = Schema> {
   /** Dtypes by column name. Columns that it leaves out are inferred from their values. */
@@ -22,59 +30,27 @@ export interface MakeOptions<S extends Schema = Schema> {
 }
 
 type NoColumns = Record<never, DType>;
-type Drafts = Iterable<readonly [rows: number, drafts: readonly ChunkDraft[]]>;
 
-function frameOfDrafts<S extends Schema>(
-  names: readonly string[],
-  dtypes: readonly DType[],
-  pieces: Drafts,
-): DataFrame<S> {
-  const slabs: number[] = [];
-  try {
-    const partitions: Partition[] = [];
-    for (const [rows, drafts] of pieces) {
-      const slab = store.lease(sizeOfDrafts(drafts));
-      slabs.push(slab.id);
-      partitions.push(writeDrafts(rows, drafts, slab));
-    }
-    const table = HeldTable.of(partitions);
-    return DataFrame.of({ plan: tablePlan(table, columnsFor(names, dtypes)), table });
-  } finally {
-    store.release(slabs);
-  }
-}
+const SEQUENCE: Rule = [isSequence, 'an array or a typed array'];
 
 function frameOfValues<S extends Schema>(
-  names: readonly string[],
-  columns: readonly ArrayLike<unknown>[],
+  columns: ReadonlyMap<string, ArrayLike<unknown>>,
   rows: number,
   schema?: Schema,
 ): DataFrame<S> {
-  const dtypes = names.map(
-    (name, position) => declaredIn(schema, name) ?? inferDType(name, columns[position]),
+  const unknown = Object.keys(schema ?? {}).find((name) => !columns.has(name));
+  if (unknown !== undefined) throw columnNotFound(unknown, [...columns.keys()]);
+  return DataFrame.of(
+    tableOfValues(
+      [...columns].map(([name, values]) => ({ name, values, dtype: declaredIn(schema, name) })),
+      rows,
+    ),
   );
-  const textColumns = columns.filter((_, position) => laneOf(dtypes[position]) === 'Text');
-  const { partitionRows, partitionBytes } = configuration();
-  function* pieces(): Drafts {
-    for (let start = 0; start < rows; ) {
-      const end = partitionEnd(textColumns, start, Math.min(partitionRows, rows - start), partitionBytes);
-      yield [
-        end - start,
-        names.map((name, position) => draftValues(name, columns[position], dtypes[position], start, end)),
-      ];
-      start = end;
-    }
-  }
-  return frameOfDrafts(names, dtypes, pieces());
-}
-
-function isSequence(value: unknown): boolean {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
 /**
  * A frame from an array, or a typed array, per column. Whole numbers give Int64, other numbers Float64,
- * and `null` or `undefined` a null.
+ * and `null` or `undefined` a null. The data is copied.
  */
 export function dataframe<Columns extends Record<string, ArrayLike<unknown>>, S extends Schema = NoColumns>(
   columns: Columns,
@@ -86,15 +62,13 @@ export function dataframe<Columns extends Record<string, ArrayLike<unknown>>, S 
   ]);
   checkOptions('dataframe', options, { schema: SCHEMA });
   const names = Object.keys(columns);
-  const unknown = Object.keys(options.schema ?? {}).find((name) => !Object.hasOwn(columns, name));
-  if (unknown !== undefined) throw columnNotFound(unknown, names);
   for (const name of names) {
-    check(`Column ${quoted(name)}`, columns[name], [isSequence, 'an array or a typed array']);
+    check(`Column ${quoted(name)}`, columns[name], SEQUENCE);
     if (columns[name].length === columns[names[0]].length) continue;
     const lengths = `${quoted(name)} has ${countOf(columns[name].length, 'value')}, but ${quoted(names[0])} has ${columns[names[0]].length}`;
     throw invalidArgument(`Column ${lengths}. All columns must be equally long; pad with null.`);
   }
-  return frameOfValues(names, Object.values(columns), columns[names[0]]?.length ?? 0, options.schema);
+  return frameOfValues(new Map(Object.entries(columns)), columns[names[0]]?.length ?? 0, options.schema);
 }
 
 type KeyOfAny<Row> = Row extends unknown ? keyof Row & string : never;
@@ -119,7 +93,69 @@ export function fromRecords<Row extends object, S extends Schema = NoColumns>(
     for (const name of Object.keys(record)) (columns.get(name) ?? addColumn(name))[row] = record[name];
   });
   for (const name of Object.keys(options.schema ?? {})) if (!columns.has(name)) addColumn(name);
-  return frameOfValues([...columns.keys()], [...columns.values()], rows.length, options.schema);
+  return frameOfValues(columns, rows.length, options.schema);
+}
+
+/** A frame from an array, or a typed array, per row. Typed arrays of one kind give their dtype to every column. */
+export function dataframeFrom2dArray<
+  Row extends ArrayLike<unknown>,
+  const Name extends string,
+  S extends Schema = NoColumns,
+>(
+  rows: readonly Row[],
+  options: MakeOptions<S> & { readonly names: readonly Name[] },
+): DataFrame<Merged<Record<Name, Row extends ArrayBufferView ? DTypeOfValues<Row> : DType>, S>> {
+  check('The argument of dataframeFrom2dArray', rows, [Array.isArray, 'an array of rows']);
+  checkOptions('dataframeFrom2dArray', options, { names: NAMES, schema: SCHEMA });
+  const { names, schema } = options;
+  check('The option names of dataframeFrom2dArray', names, [
+    Array.isArray,
+    'an array with a name for each column',
+  ]);
+  checkDistinct(names, 'Give each column a name of its own.');
+  rows.forEach((values, row) => {
+    check(`Row ${row}`, values, SEQUENCE);
+    if (values.length !== names.length)
+      throw invalidArgument(
+        `Row ${row} has ${countOf(values.length, 'value')}, but there are ${countOf(names.length, 'name')}.`,
+      );
+  });
+  const own = rows.every((values) => values.constructor === rows[0].constructor)
+    ? dtypeOfTypedArray(rows[0])
+    : undefined;
+  const dtypes = { ...(own && Object.fromEntries(names.map((name) => [name, own]))), ...schema };
+  return frameOfValues(
+    new Map(names.map((name, at) => [name, rows.map((values) => values[at])])),
+    rows.length,
+    dtypes,
+  );
+}
+
+/** A free-standing column. Without a `dtype`, it is inferred as `dataframe` does. */
+export function columnFromSequence<
+  Values extends ArrayLike<unknown>,
+  D extends DType = DTypeOfValues<Values>,
+  Name extends string = '',
+>(values: Values, options: { readonly dtype?: D; readonly name?: Name } = {}): Column<D, Name> {
+  check('The values of a column', values, SEQUENCE);
+  checkOptions('columnFromSequence', options, { dtype: [() => true, 'a dtype'], name: STRING });
+  const { dtype, name = '' } = options;
+  if (dtype !== undefined) checkDType('The option dtype', dtype);
+  const { plan, table } = tableOfValues([{ name, values, dtype }], values.length);
+  return new Column(name as Name, plan.columns[0], { plan, lineage: FREE_STANDING }, null, table);
+}
+
+/** A free-standing column with the values and the dtype of a typed array. */
+export function columnFrom1dArray<Values extends TypedArray, Name extends string = ''>(
+  values: Values,
+  options: { readonly name?: Name } = {},
+): Column<DTypeOfValues<Values>, Name> {
+  check('The argument of columnFrom1dArray', values, [
+    (value) => dtypeOfTypedArray(value) !== undefined,
+    'a typed array (for a plain one, use columnFromSequence)',
+  ]);
+  checkOptions('columnFrom1dArray', options, { name: STRING });
+  return columnFromSequence(values, options);
 }
 
 /** A frame with a copy of an apache-arrow Table's data. */
@@ -128,23 +164,30 @@ export function fromArrow<S extends Schema = Schema>(table: Table): DataFrame<S>
     (value) => Array.isArray(Object(value).batches),
     'an apache-arrow Table',
   ]);
-  const names = table.schema.fields.map(({ name }) => name);
+  const { fields } = table.schema;
+  const names = fields.map(({ name }) => name);
   checkDistinct(names, 'Rename one of them in the Arrow table.');
-  const dtypes = table.schema.fields.map(({ name, type }) => dtypeOfArrow(name, type));
+  const dtypes = fields.map((field, at) =>
+    dtypeOfArrow(
+      field.name,
+      field,
+      table.batches.map(({ data }) => data.children[at]),
+    ),
+  );
   const { partitionRows } = configuration();
   function* pieces(): Drafts {
     for (const batch of table.batches) {
+      const vectors = names.flatMap((_, at) => [batch.getChildAt(at)].filter((vector) => vector !== null));
       for (let start = 0; start < batch.numRows; start += partitionRows) {
-        const end = Math.min(start + partitionRows, batch.numRows);
+        const rows = Math.min(partitionRows, batch.numRows - start);
         yield [
-          end - start,
-          names.flatMap((name, position) => {
-            const vector = batch.getChildAt(position)?.slice(start, end);
-            return vector ? [draftArrow(name, vector, dtypes[position])] : [];
-          }),
+          rows,
+          vectors.map((vector, at) =>
+            new ArrowImporter(names[at], vector).draft(vector.data[0].slice(start, rows), dtypes[at]),
+          ),
         ];
       }
     }
   }
-  return frameOfDrafts(names, dtypes, pieces());
+  return DataFrame.of(tableOfDrafts(names, dtypes, pieces()));
 }

@@ -1,11 +1,15 @@
-// From a reduction's name and options to its node: the one path for Columns, frames and groups.
+// From a reduction's name and options to its node: the one path for Columns, frames, rows and groups.
 import { checkOptions, type Rule } from '../core/checks.js';
-import { DType, isNumeric } from '../core/dtype.js';
-import { cast } from '../plan/expressions.js';
+import { isNumeric } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { invalidArgument } from '../core/errors.js';
+import { cast, wrongDType } from '../plan/expressions.js';
 import type { Expr, Reduce } from '../plan/nodes.js';
-import { type ReductionName, reduce } from '../plan/reductions.js';
+import { commonDType } from '../plan/promotion.js';
+import { reduce, reduceAcross } from '../plan/reductions.js';
 import { termOf } from './expression.js';
 import { Scalar } from './scalar.js';
+import type { ReductionKind } from './types.js';
 
 export interface ReductionOptions {
   /** With `false`, any null makes the result null. Default: true. */
@@ -26,22 +30,45 @@ const CORRECTION: Rule = [
   'a number or a numeric Scalar',
 ];
 
-export function checkReductionOptions(name: ReductionName, options: SpreadOptions): void {
+export function checkReductionOptions(
+  name: string,
+  options: SpreadOptions,
+  others: Readonly<Record<string, Rule>> = {},
+): void {
   const isSpread = name === 'std' || name === 'var';
-  checkOptions(
-    name,
-    options,
-    isSpread ? { skipNulls: SKIP_NULLS, correction: CORRECTION } : { skipNulls: SKIP_NULLS },
-  );
+  checkOptions(name, options, {
+    skipNulls: SKIP_NULLS,
+    ...(isSpread && { correction: CORRECTION }),
+    ...others,
+  });
 }
 
-export function reductionOf(name: ReductionName, value: Expr, options: SpreadOptions): Reduce {
+/** The `skipNulls` of a call's options. */
+export function skipNullsIn(name: string, options: ReductionOptions): Expr {
   checkReductionOptions(name, options);
-  const { skipNulls, correction } = options;
-  return reduce(
-    name,
-    name === 'len' ? [] : [value],
-    skipNulls === undefined ? undefined : termOf(skipNulls).expr,
-    correction === undefined ? undefined : cast(termOf(correction).expr, DType.Float64),
-  );
+  return termOf(options.skipNulls ?? true).expr;
+}
+
+export function reductionOf(name: ReductionKind, value: Expr, options: SpreadOptions): Reduce {
+  const skipNulls = skipNullsIn(name, options);
+  const correction =
+    options.correction === undefined ? undefined : cast(termOf(options.correction).expr, DType.Float64);
+  return reduce(name, name === 'len' ? [] : [value], skipNulls, correction);
+}
+
+/** The reduction of each row's values, in the dtype that holds them all. */
+export function reductionAcross(name: ReductionKind, values: readonly Expr[], options: SpreadOptions): Expr {
+  if (values.length === 0) throw invalidArgument(`${name} across rows needs at least one column.`);
+  const dtype = values.reduce((common, value) => {
+    const next = commonDType(common, value.dtype);
+    if (!next)
+      throw wrongDType(
+        `${name} across rows needs columns of one kind`,
+        [values[0], value],
+        'Select some of the columns, or cast() first.',
+      );
+    return next;
+  }, values[0].dtype);
+  const alike = values.map((value) => cast(value, dtype));
+  return reduceAcross(reductionOf(name, alike[0], options), alike);
 }

@@ -1,9 +1,9 @@
 // The parent rules: which columns may be combined, and how their plans are put side by side.
 import { invalidArgument } from '../core/errors.js';
 import { countOf } from '../core/text.js';
-import type { Expr, Plan } from '../plan/nodes.js';
-import { knownRows, zipPlan } from '../plan/plans.js';
-import { substituter } from '../plan/walk.js';
+import type { AnyNode, Expr, Plan } from '../plan/nodes.js';
+import { hasUnspecifiedOrder, knownRows, zipPlan } from '../plan/plans.js';
+import { inputsOf, rewriter, substituter } from '../plan/walk.js';
 
 /** Stands for one sequence of rows. Verbs that keep the rows keep it; all others make a new one. */
 export type Lineage = symbol;
@@ -14,10 +14,36 @@ export const FREE_STANDING: Lineage = Symbol('free-standing');
 export interface Rows {
   readonly plan: Plan;
   readonly lineage: Lineage;
+  /**
+   * Set where rows of unspecified order have been persisted. Another run may order them differently, so
+   * they line up only with what comes from the same `first` table. Beside anything else, the recipes run again.
+   */
+  readonly persisted?: { readonly first: Plan; readonly recipes: ReadonlyMap<AnyNode, Plan> };
 }
 
-export function newRows(plan: Plan): Rows {
-  return { plan, lineage: Symbol('rows') };
+/** What is made from free-standing rows stays free-standing. */
+export function newRows(plan: Plan, from?: Rows): Rows {
+  return { plan, lineage: from?.lineage === FREE_STANDING ? FREE_STANDING : Symbol('rows') };
+}
+
+/** The same rows, read from the table that a recipe over them fills. */
+export function persistedRows({ lineage, persisted }: Rows, table: Plan, recipe: Plan): Rows {
+  if (!persisted && !hasUnspecifiedOrder(recipe)) return { plan: table, lineage };
+  return {
+    plan: table,
+    lineage,
+    persisted: { first: persisted?.first ?? table, recipes: new Map(persisted?.recipes).set(table, recipe) },
+  };
+}
+
+function withoutTables(rows: Rows): Rows {
+  const recipes = rows.persisted?.recipes;
+  if (!recipes) return rows;
+  const rewrite = rewriter(
+    (node, original, rewritten) => (recipes.has(original) ? rewritten(recipes.get(original) ?? node) : node),
+    (node) => [recipes.get(node) ?? inputsOf(node)].flat(),
+  );
+  return { plan: rewrite(rows.plan), lineage: rows.lineage };
 }
 
 /** An expression with the rows that it is meant for; one that has no column needs none. */
@@ -51,15 +77,26 @@ function commonLineage(left: Rows, right: Rows): Lineage {
 /** Rows on which all terms can be evaluated, and the terms' expressions there. Expressions over `base` stay valid. */
 export function align(base: Rows, terms: readonly Term[]): { rows: Rows; exprs: Expr[] } {
   let rows = base;
-  const exprs = terms.map(({ expr, rows: own }) => {
-    if (!own) return expr;
-    const lineage = commonLineage(rows, own);
-    if (own.plan === rows.plan) return expr;
+  const exprs = terms.map(({ expr, rows: given }) => {
+    if (!given) return expr;
+    const lineage = commonLineage(rows, given);
+    if (given.plan === rows.plan) return expr;
+    const mayDiffer =
+      given.lineage === rows.lineage &&
+      lineage !== FREE_STANDING &&
+      given.persisted?.first !== rows.persisted?.first;
+    const own = mayDiffer ? withoutTables(given) : given;
+    if (mayDiffer) rows = withoutTables(rows);
+    const either = rows.persisted ?? own.persisted;
+    const persisted = either && {
+      first: either.first,
+      recipes: new Map([...either.recipes, ...(own.persisted?.recipes ?? [])]),
+    };
     const parts = partsOf(rows.plan).map(([part]) => part);
     const added = partsOf(own.plan)
       .map(([part]) => part)
       .filter((part) => !parts.includes(part));
-    rows = { lineage, plan: added.length > 0 ? zipPlan([...parts, ...added]) : rows.plan };
+    rows = { lineage, persisted, plan: added.length > 0 ? zipPlan([...parts, ...added]) : rows.plan };
     const offsets = new Map(partsOf(rows.plan));
     return substituter((column) => {
       const [part, offset] = partsOf(own.plan).findLast(([, first]) => first <= column.key) ?? [own.plan, 0];

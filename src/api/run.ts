@@ -7,7 +7,7 @@ import { store } from '../partition/store.js';
 import { Job } from '../physical/job.js';
 import { type Delivery, lower } from '../physical/lower.js';
 import { expandRecipes, fillingFor } from '../physical/persistence.js';
-import { runDatasets } from '../physical/run-datasets.js';
+import { runPlans } from '../physical/run-plans.js';
 import { dependenciesOf, describeStage, type PhysicalNode } from '../physical/stages.js';
 import type { Plan } from '../plan/nodes.js';
 import { describePlans } from '../plan/print.js';
@@ -116,7 +116,7 @@ export function runAll<Result>(requests: readonly Request<Result>[], options: Ru
     for (let filling = fillingFor(plans); filling; filling = fillingFor(plans))
       await untilAborted(filling, job);
     const deliveries = requests.map(({ delivery }) => delivery ?? PARTITIONS);
-    const partitions = await runDatasets(lower(prepare(plans, job.config), deliveries, job.config), job);
+    const partitions = await runPlans(prepare(plans, job.config), deliveries, job);
     options.signal?.throwIfAborted();
     const results: Result[] = [];
     for (const [position, request] of requests.entries())

@@ -1,4 +1,7 @@
-import { checkDType, type DType, describeDType } from '../core/dtype.js';
+import { check, INTEGER, STRING } from '../core/checks.js';
+import { type Day, describeDType, isTemporal } from '../core/dtype.js';
+import { checkDType, DType } from '../core/dtypes.js';
+import { invalidArgument } from '../core/errors.js';
 import type { Partition } from '../partition/partition.js';
 import { readColumn } from '../partition/to-values.js';
 import { cast, literal } from '../plan/expressions.js';
@@ -10,13 +13,16 @@ import type { DataFrame } from './dataframe.js';
 import { Expression } from './expression.js';
 import { hold } from './lazy.js';
 import type { ValueOptions } from './run.js';
-import type { DTypeOfValue, Plain, PlainFor, ValueOf } from './types.js';
+import type { DTypeOfValue, PlainFor, Value, ValueOf } from './types.js';
 
 /**
  * One value that has not been computed, such as the mean of a column. It can be used in the expressions of any frame.
  * JavaScript cannot intercept `if (scalar)`, which is always true: write `if (await scalar.compute())`.
  */
-export class Scalar<D extends DType = DType> extends Expression<D, 'Scalar'> {
+export class Scalar<
+  /** @ts-expect-error as for DataFrame */
+  out D extends DType = DType,
+> extends Expression<D, 'Scalar'> {
   get [Symbol.toStringTag](): 'Scalar' {
     return 'Scalar';
   }
@@ -61,11 +67,54 @@ export class Scalar<D extends DType = DType> extends Expression<D, 'Scalar'> {
  * A plain value as a Scalar, which gives the reflected operators: `lit(3).sub(column)`.
  * Without a dtype it takes that of the operand it meets, where it fits.
  */
-export function lit<Value extends Plain>(value: Value): Scalar<DTypeOfValue<Value>>;
+export function lit<Given extends Value>(value: Given): Scalar<DTypeOfValue<Given>>;
 export function lit<D extends DType>(value: PlainFor<D>, dtype: D): Scalar<D>;
 export function lit(value: unknown, dtype?: DType): Scalar {
   if (dtype !== undefined) checkDType('The dtype of lit', dtype);
   if (value instanceof Scalar)
     return value.derive(cast(value.term.expr, dtype ?? value.dtype), undefined, value.parentDataFrame);
-  return new Scalar({ expr: literal(value, dtype), rows: undefined }, null);
+  const isParsed = dtype && isTemporal(dtype) && typeof value === 'string';
+  return new Scalar(
+    { expr: isParsed ? cast(literal(value), dtype) : literal(value, dtype), rows: undefined },
+    null,
+  );
+}
+
+const MILLISECONDS_PER_DAY = 86_400_000;
+/** The calendar repeats every 400 years, which reaches years that a JavaScript Date cannot. */
+const CYCLE_YEARS = 400;
+const CYCLE_DAYS = 146_097;
+
+/** A Date Scalar. The month counts from 1. */
+export function date(year: number, month: number, day: number): Scalar<Day> {
+  for (const [name, part] of Object.entries({ year, month, day }))
+    check(`The ${name} of date`, part, INTEGER);
+  const cycles = Math.floor((year - 2000) / CYCLE_YEARS);
+  const nearby = new Date(Date.UTC(year - cycles * CYCLE_YEARS, month - 1, day));
+  const days = nearby.getTime() / MILLISECONDS_PER_DAY + cycles * CYCLE_DAYS;
+  if (nearby.getUTCMonth() !== month - 1 || nearby.getUTCDate() !== day || days !== (days | 0)) {
+    throw invalidArgument(
+      `There is no date ${year}-${month}-${day}. Months count from 1, and years reach about 5.8 million each way.`,
+    );
+  }
+  return new Scalar({ expr: literal(BigInt(days), DType.Date), rows: undefined }, null);
+}
+
+/** Whether a value is null or undefined. A Scalar that is not made by `lit` has no value yet: use its own `isNull()`. */
+export function isNull(value: unknown): boolean {
+  if (!(value instanceof Scalar)) return value === null || value === undefined;
+  const { expr } = value.term;
+  return expr.kind === 'literal' ? expr.value === null : value[Symbol.toPrimitive]();
+}
+
+/** @internal Text that is needed before anything runs: a string, or a Scalar that `lit` made of one. */
+export function knownText(what: string, given: unknown): string {
+  const expr = given instanceof Scalar ? given.term.expr : undefined;
+  if (expr && expr.kind !== 'literal')
+    throw invalidArgument(
+      `${what} is needed before anything runs, so a Scalar must come from lit(). Compute this one first.`,
+    );
+  const text = expr ? expr.value : given;
+  check(what, text, STRING);
+  return String(text);
 }

@@ -1,5 +1,6 @@
 import { BOOLEAN, oneOf, type Rule, wholeNumber } from '../core/checks.js';
-import { SCHEMA, type Schema } from '../core/dtype.js';
+import type { Schema } from '../core/dtype.js';
+import { SCHEMA } from '../core/dtypes.js';
 import type { RunOptions } from './run.js';
 
 export interface ScanCsvOptions<S extends Schema = Schema> extends RunOptions {

@@ -1,7 +1,9 @@
 import { columnNotFound } from '../core/checks.js';
-import { DType, declaredIn, type Schema } from '../core/dtype.js';
-import { invalidArgument } from '../core/errors.js';
+import { isNested, type Schema } from '../core/dtype.js';
+import { DType, declaredIn } from '../core/dtypes.js';
+import { invalidArgument, ShardframeError } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
+import { quoted } from '../core/text.js';
 import { readHeader } from '../io/csv/header.js';
 import { findFiles, type Source } from '../io/find-files.js';
 import { inferCsv } from '../physical/infer-csv.js';
@@ -26,6 +28,13 @@ export async function scanCsv<S extends Schema = Schema>(
   const { schema, infer = 'sample', delimiter, quote } = options;
   if (quote !== undefined && quote === delimiter)
     throw invalidArgument('The options quote and delimiter of scanCsv must differ.');
+  const [nested] = Object.entries(schema ?? {}).find(([, dtype]) => isNested(dtype)) ?? [];
+  if (nested !== undefined)
+    throw new ShardframeError(
+      'DTYPE',
+      `CSV cannot hold the List or Struct that the schema gives ${quoted(nested)}. Read it as String.`,
+      { column: nested },
+    );
   const config = configuration();
   const headers = (await findFiles(source, ['csv', 'tsv'])).map((file) => readHeader(file, options, config));
   const files = headers.map(({ file }) => file);

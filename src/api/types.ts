@@ -1,55 +1,87 @@
 // Type-level rules: they mirror the function and reduction tables, so that mistakes fail to compile.
+// A loosely typed column has the whole union for its dtype. It is taken for a number wherever that is most likely.
 import type {
+  Binary,
   Bool,
+  Categorical,
+  Datetime,
+  Day,
+  Decimal,
   DType,
+  Duration,
   Float32,
   Float64,
   FloatDType,
   Int64,
   IntegerDType,
+  List,
   NumericDType,
   Schema,
   Simple,
+  Struct,
+  TemporalDType,
   Text,
+  Time,
   UInt64,
   UnsignedDType,
 } from '../core/dtype.js';
 
 /** A JavaScript value that can stand in an expression. */
-export type Plain = boolean | number | bigint | string | null;
+export type Plain = boolean | number | bigint | string | Date | Uint8Array | null;
+
+/** A value of any dtype. */
+export type Value = Plain | Value[] | { [field: string]: Value };
+
+type PresentValue<D extends DType, Big extends boolean> = D extends Int64 | UInt64
+  ? Big extends true
+    ? bigint
+    : number
+  : D extends NumericDType | Duration | Time
+    ? number
+    : D extends Bool
+      ? boolean
+      : D extends Day | Datetime
+        ? Date
+        : D extends Binary
+          ? Uint8Array
+          : D extends List<infer Item>
+            ? ValueOf<Item, Big>[]
+            : D extends Struct<infer Fields>
+              ? RowOf<Fields, Big>
+              : string;
 
 /** What a value of a dtype comes out as. */
-export type ValueOf<D extends DType, Big extends boolean = false> =
-  | null
-  | (D extends Int64 | UInt64
-      ? Big extends true
-        ? bigint
-        : number
-      : D extends NumericDType
-        ? number
-        : D extends Bool
-          ? boolean
-          : string);
+export type ValueOf<D extends DType, Big extends boolean = false> = DType extends D
+  ? Value
+  : PresentValue<D, Big> | null;
 
 /** One row of a frame. */
 export type RowOf<S extends Schema, Big extends boolean = false> = {
   -readonly [Name in keyof S]: ValueOf<S[Name], Big>;
 };
 
+type DTypeOfPresent<Given> = Given extends boolean
+  ? Bool
+  : Given extends string
+    ? Text
+    : Given extends bigint
+      ? Int64 | UInt64
+      : Given extends number
+        ? Int64 | Float64
+        : Given extends Date
+          ? Datetime
+          : Given extends Uint8Array
+            ? Binary
+            : Given extends readonly (infer Item)[]
+              ? List<DTypeOfValue<Item>>
+              : Struct<{ readonly [Name in keyof Given & string]: DTypeOfValue<Given[Name]> }>;
+
 /** The dtype that a JavaScript value is given. A `number` may be whole or not. */
-export type DTypeOfValue<Value> = unknown extends Value
+export type DTypeOfValue<Given> = Value extends Given
   ? DType
-  : [NonNullable<Value>] extends [never]
+  : [NonNullable<Given>] extends [never]
     ? DType
-    : Value extends boolean
-      ? Bool
-      : Value extends string
-        ? Text
-        : Value extends bigint
-          ? Int64 | UInt64
-          : Value extends number
-            ? Int64 | Float64
-            : never;
+    : DTypeOfPresent<NonNullable<Given>>;
 
 type KindOfArray<Values> = Values extends { readonly [Symbol.toStringTag]: infer Tag }
   ? Tag extends `${'Big' | ''}${'Uint'}${infer Bits extends number}${'Clamped' | ''}Array`
@@ -63,53 +95,171 @@ type KindOfArray<Values> = Values extends { readonly [Symbol.toStringTag]: infer
 
 export type DTypeOfValues<Values> = Values extends ArrayBufferView
   ? Extract<DType, Simple<KindOfArray<Values>>>
-  : Values extends ArrayLike<infer Value>
-    ? DTypeOfValue<Value>
+  : Values extends ArrayLike<infer Item>
+    ? DTypeOfValue<Item>
     : never;
 
-/** The plain values that can stand beside a dtype. */
-export type PlainFor<D extends DType> = ValueOf<D, boolean>;
+export type TypedArray =
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | BigInt64Array
+  | Uint8Array
+  | Uint16Array
+  | Uint32Array
+  | BigUint64Array
+  | Float32Array
+  | Float64Array;
+
+export type TypedArrayOf<D extends DType> = TypedArray extends infer Each
+  ? Each extends TypedArray
+    ? DTypeOfValues<Each> extends D
+      ? Each
+      : never
+    : never
+  : never;
+
+/** The plain values that can stand beside a dtype. Text beside a time is parsed. */
+export type PlainFor<D extends DType> =
+  | ValueOf<D, boolean>
+  | (D extends NumericDType | Decimal ? number | bigint : D extends TemporalDType ? string : never);
 
 /** The dtypes that a dtype can be compared with. */
-export type ComparableTo<D extends DType> = D extends NumericDType ? NumericDType : D;
+export type ComparableTo<D extends DType> = D extends NumericDType | Decimal
+  ? NumericDType | Decimal
+  : D extends Text | Categorical
+    ? Text | Categorical
+    : D extends Day | Datetime
+      ? Day | Datetime
+      : D;
 
 /** Lets a call compile if the dtype may be one of `Allowed`, as that of a loosely typed column may. */
 export type Needs<D extends DType, Allowed extends DType> = [Extract<D, Allowed>] extends [never]
   ? { readonly 'this dtype is not allowed here': D['kind'] }
   : unknown;
 
+/** The dtypes that arithmetic takes. */
+export type Calculable = NumericDType | Decimal | TemporalDType;
+
+type PromoteNumbers<Left, Right> = Right extends number | bigint | null
+  ? Left extends Int64
+    ? Int64 | Float64
+    : Left extends FloatDType
+      ? Left
+      : NumericDType
+  : Right extends NumericDType
+    ? Left extends Right
+      ? Left
+      : Float64 extends Left | Right
+        ? Float64
+        : [Left, Right] extends [IntegerDType, IntegerDType]
+          ? IntegerDType
+          : FloatDType
+    : Right extends Decimal
+      ? Left extends FloatDType
+        ? Float64
+        : Decimal
+      : Extract<Right, Duration>;
+
 type PromoteEach<Left, Right> = Left extends NumericDType
-  ? Right extends number | bigint | null
-    ? Left extends Int64
-      ? Int64 | Float64
-      : Left extends FloatDType
+  ? PromoteNumbers<Left, Right>
+  : Left extends Decimal
+    ? Right extends FloatDType
+      ? Float64
+      : Decimal
+    : Left extends Duration
+      ? Right extends Day | Datetime
+        ? Right
+        : Duration
+      : Right extends Duration
         ? Left
-        : NumericDType
-    : Right extends NumericDType
-      ? Left extends Right
-        ? Left
-        : Float64 extends Left | Right
-          ? Float64
-          : [Left, Right] extends [IntegerDType, IntegerDType]
-            ? IntegerDType
-            : FloatDType
-      : never
-  : never;
+        : Duration;
+
+type OperandType<Other> = Other extends { readonly dtype: infer Right } ? Right : Other;
 
 /** The dtype of arithmetic on a dtype and an operand. */
-export type Promoted<D extends DType, Other> = Extract<
-  PromoteEach<D, Other extends { readonly dtype: infer Right } ? Right : Other>,
-  DType
->;
+export type Promoted<D extends DType, Other> = DType extends D
+  ? [OperandType<Other>] extends [NumericDType | number | bigint]
+    ? NumericDType
+    : DType
+  : Extract<
+      PromoteEach<
+        D,
+        DType extends OperandType<Other>
+          ? D extends NumericDType
+            ? NumericDType
+            : DType
+          : OperandType<Other>
+      >,
+      DType
+    >;
 
-export type SumOf<D extends DType> = D extends FloatDType ? D : D extends UnsignedDType ? UInt64 : Int64;
+export type Quotient<D extends DType, Other> = [D] extends [Duration]
+  ? [OperandType<Other>] extends [Duration]
+    ? Float64
+    : Duration
+  : FloatDType;
 
-export type FloatOf<D extends DType> = D extends Float32 ? Float32 : Float64;
+/** The dtype of a column once some of its values are replaced. */
+export type Filled<D extends DType> = DType extends D ? DType : D extends IntegerDType ? D | Float64 : D;
 
-/** The dtypes that `sum`, `mean`, `std` and `var` take. */
-export type Summable = NumericDType | Bool;
+export type ReductionKind =
+  | 'len'
+  | 'count'
+  | 'nUnique'
+  | 'any'
+  | 'all'
+  | 'min'
+  | 'max'
+  | 'sum'
+  | 'prod'
+  | 'mean'
+  | 'median'
+  | 'std'
+  | 'var';
+
+/** The dtypes that a reduction takes. */
+export type Reducible<Kind extends ReductionKind> = Kind extends 'any' | 'all'
+  ? Bool
+  : Kind extends 'sum'
+    ? NumericDType | Bool | Decimal | Duration
+    : Kind extends 'prod'
+      ? NumericDType | Bool
+      : Kind extends 'var'
+        ? NumericDType | Bool | Decimal
+        : Kind extends 'mean' | 'median' | 'std'
+          ? Calculable | Bool
+          : DType;
+
+type ReduceEach<Kind, D> = Kind extends 'sum' | 'prod'
+  ? D extends FloatDType | Decimal | Duration
+    ? D
+    : D extends UnsignedDType
+      ? UInt64
+      : Int64
+  : D extends TemporalDType
+    ? Kind extends 'std'
+      ? Duration
+      : D extends Day
+        ? Datetime
+        : D
+    : D extends Float32
+      ? Float32
+      : Float64;
+
+/** The dtype of a reduction. */
+export type Reduced<Kind extends ReductionKind, D extends DType> = Kind extends 'len' | 'count' | 'nUnique'
+  ? Int64
+  : Kind extends 'any' | 'all'
+    ? Bool
+    : Kind extends 'min' | 'max'
+      ? D
+      : Extract<ReduceEach<Kind, DType extends D ? NumericDType : D>, DType>;
 
 export type NameIn<S extends Schema> = keyof S & string;
+
+/** One column name, or several. */
+export type NamesIn<S extends Schema> = NameIn<S> | readonly NameIn<S>[];
 
 export type Flatten<S> = { readonly [Name in keyof S]: Extract<S[Name], DType> } & {};
 
@@ -133,3 +283,28 @@ export type Renamed<S extends Schema, Mapping> = string extends keyof S
 export type DTypesOf<Values> = {
   [Name in keyof Values]: Values[Name] extends { readonly dtype: infer D } ? D : DTypeOfValue<Values[Name]>;
 };
+
+/** Every column in one dtype. */
+export type AllOf<S extends Schema, D extends DType> = { readonly [Name in keyof S]: D };
+
+/** Every column reduced. */
+export type EachReduced<S extends Schema, Kind extends ReductionKind> = string extends keyof S
+  ? Schema
+  : { readonly [Name in keyof S]: Reduced<Kind, S[Name]> };
+
+/** The columns of a join. `Keys` are the names that merge; any other shared name gets the suffix on the right. */
+export type Joined<Left extends Schema, Right extends Schema, How, Keys, Suffix extends string> = How extends
+  | 'semi'
+  | 'anti'
+  ? Left
+  : string extends keyof Left | keyof Right
+    ? Schema
+    : Flatten<
+        Left & {
+          [Name in keyof Right & string as Name extends Keys
+            ? never
+            : Name extends keyof Left
+              ? `${Name}${Suffix}`
+              : Name]: Right[Name];
+        }
+      >;

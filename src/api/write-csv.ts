@@ -1,10 +1,12 @@
 import { BOOLEAN } from '../core/checks.js';
+import { isNested } from '../core/dtype.js';
 import { configuration } from '../core/settings.js';
 import { describePath } from '../io/byte-source.js';
 import { encodeHeader } from '../io/csv/encoder.js';
 import { pathOf } from '../io/find-files.js';
 import { openTarget } from '../io/target.js';
 import type { TextSink } from '../physical/stages.js';
+import { wrongDType } from '../plan/expressions.js';
 import type { Plan } from '../plan/nodes.js';
 import { checkRunOptions, type RunOptions, run } from './run.js';
 import { DELIMITER } from './scan-csv-options.js';
@@ -27,6 +29,13 @@ export async function writeCsv(plan: Plan, place: unknown, options: WriteCsvOpti
   checkRunOptions('writeCsv', options, { delimiter: DELIMITER, header: BOOLEAN, spreadsheet: BOOLEAN });
   options.signal?.throwIfAborted();
   const path = pathOf(place);
+  const unfit = plan.columns.find(({ dtype }) => isNested(dtype) || dtype.kind === 'Binary');
+  if (unfit)
+    throw wrongDType(
+      'CSV holds no List, Struct or Binary',
+      [unfit],
+      'Drop the column, or cast Binary that is UTF-8 to String.',
+    );
   const { delimiter = ',', header = true, spreadsheet } = options;
   const format = { delimiter: delimiter.charCodeAt(0), guardFormulas: spreadsheet === true };
   const names = plan.columns.map(({ name }) => name);

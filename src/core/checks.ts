@@ -27,14 +27,22 @@ export function isRecord(value: unknown): value is Readonly<Record<string, unkno
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
+/** A record that is no instance of a class. */
+export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
+  return isRecord(value) && Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null;
+}
+
 /** What an option must be: a test, and the words for it. */
 export type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
 
 export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
 export const STRING: Rule = [(value) => typeof value === 'string', 'a string'];
-/** For a value that its user checks more closely. */
-export const ANYTHING: Rule = [() => true, 'anything'];
+export const INTEGER: Rule = [Number.isSafeInteger, 'a whole number'];
+export const NAMES: Rule = [
+  (value) => [value].flat().every((name) => typeof name === 'string'),
+  'a column name or an array of them',
+];
 
 export function wholeNumber(least: number): Rule {
   return [

@@ -52,8 +52,17 @@ const DEFAULT_TUNING = {
   tableGroups: 256 * KIB,
   /** Partial aggregates merged at once in the tree. */
   mergeFanIn: 8,
-  /** Partial rows per final merge task: its table stays near the cache. */
-  mergeRows: 128 * KIB,
+  /** Shuffled rows per task that merges, sorts or joins them: its table stays near the cache. */
+  bucketRows: 128 * KIB,
+  /** The same for rows that are wide, such as the lists behind a median. */
+  bucketBytes: 16 * MIB,
+  /** A join side up to this size is built whole on each thread; past it, a table that misses the cache loses to a shuffle. */
+  broadcastRows: 512 * KIB,
+  broadcastBytes: 64 * MIB,
+  /** A sort takes its splitters from this many runs of rows, spread over its input. */
+  sortSampleRuns: 512,
+  /** A top-k sorts what it has gathered when that is this many rows more than twice k. */
+  topRows: 4096,
   /** A file needed in two passes is kept in memory if its columns take at most this share of `memoryLimit`. */
   cacheShare: 1 / 8,
   /** Idle workers and free slabs are given up after this long. */

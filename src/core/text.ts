@@ -22,6 +22,7 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
   const type: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
   return `${/^[AEIO]/.test(type) ? 'an' : 'a'} ${type}`;
 }

@@ -1,6 +1,9 @@
-import { type DType, isFloat, isInteger } from '../core/dtype.js';
+import { type Decimal, type DType, isFloat } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
-import { castNumbers, overflow, widen } from './casts.js';
+import { laneOf, wideOf } from '../core/storage.js';
+import { castVector, overflow, spell } from './casts/cast.js';
+import { roundFloats, widen } from './casts/numbers.js';
+import type { Kernel } from './kernel.js';
 import { kernels, laneCode, NO_FAILURE } from './module.js';
 import {
   allocateValues,
@@ -14,23 +17,52 @@ import {
 
 const REMEDY = 'Cast an operand to a wider dtype, or to Float64, first.';
 
-function narrow(wide: Vector, dtype: DType, scratch: Scratch): Vector {
-  return castNumbers(wide, dtype, scratch, isFloat(dtype) ? 'round' : 'throw', REMEDY);
+function narrow(values: number, validity: number, dtype: DType, scratch: Scratch): Vector {
+  const wide = wideOf(dtype) ?? dtype;
+  if (laneOf(wide) === laneOf(dtype)) return { dtype, values, validity };
+  const vector = { dtype: wide, values, validity };
+  return isFloat(dtype)
+    ? roundFloats(vector, dtype, scratch)
+    : castVector(vector, dtype, true, scratch, REMEDY);
 }
 
-/** Both operands have one dtype, which is that of the result. */
-export function arithmetic(name: keyof typeof kernels.Arithmetic, symbol: string) {
-  const operation = kernels.Arithmetic[name];
-  return (args: readonly Vector[], scratch: Scratch): Vector => {
-    const [left, right] = args.map((arg) => widen(arg, scratch));
-    const { dtype } = left;
-    const makesNulls = isInteger(dtype) && (name === 'FloorDiv' || name === 'Mod');
+function decimals(
+  name: string,
+  symbol: string,
+  [left, right = left]: readonly Vector[],
+  dtype: Decimal,
+  scratch: Scratch,
+): Vector {
+  const operation = kernels.DecimalOperation[name as keyof typeof kernels.DecimalOperation];
+  const validity = bothValid(left.validity, right.validity, scratch);
+  const values = allocateValues(dtype, scratch);
+  const row = kernels.decimalArithmetic(
+    operation,
+    dtype.precision,
+    left.values,
+    right.values,
+    validity,
+    scratch.rows,
+    values,
+  );
+  if (row === NO_FAILURE) return { dtype, values, validity };
+  throw overflow(`${spell(left, row, scratch)} ${symbol} ${spell(right, row, scratch)}`, dtype, REMEDY);
+}
+
+/** Both operands have the lane of the result. */
+export function arithmetic(wanted: keyof typeof kernels.Arithmetic, symbol: string): Kernel {
+  return (args, scratch, { dtype }) => {
+    if (dtype.kind === 'Decimal') return decimals(wanted, symbol, args, dtype, scratch);
+    const [left, right] = [widen(args[0], scratch), widen(args[1], scratch)];
+    // Only a Duration is divided as an integer.
+    const name = wanted === 'Div' && !isFloat(dtype) ? 'FloorDiv' : wanted;
+    const makesNulls = !isFloat(dtype) && (name === 'FloorDiv' || name === 'Mod');
     let validity = bothValid(left.validity, right.validity, scratch);
     if (makesNulls) validity = copyValidity(validity, scratch);
-    const values = allocateValues(dtype, scratch);
+    const values = allocateValues(left.dtype, scratch);
     const row = kernels.arithmetic(
-      operation,
-      laneCode(dtype),
+      kernels.Arithmetic[name],
+      laneCode(left.dtype),
       left.values,
       right.values,
       validity,
@@ -38,29 +70,29 @@ export function arithmetic(name: keyof typeof kernels.Arithmetic, symbol: string
       values,
     );
     if (row !== NO_FAILURE) {
-      const sum = `${valueAt(left, row)} ${symbol} ${valueAt(right, row)}`;
-      if (name !== 'Pow' || Number(valueAt(right, row)) >= 0) throw overflow(sum, args[0].dtype, REMEDY);
+      const sum = `${spell(left, row, scratch)} ${symbol} ${spell(right, row, scratch)}`;
+      if (name !== 'Pow' || Number(valueAt(right, row)) >= 0) throw overflow(sum, dtype, REMEDY);
       throw invalidArgument(`${sum} raises an integer to a negative power. Cast the base to Float64 first.`);
     }
-    if (makesNulls) validity = simplifyValidity(validity, scratch.rows);
-    return narrow({ dtype, values, validity }, args[0].dtype, scratch);
+    return narrow(values, makesNulls ? simplifyValidity(validity, scratch.rows) : validity, dtype, scratch);
   };
 }
 
-export function changeSign(name: 'neg' | 'abs') {
-  return ([arg]: readonly Vector[], scratch: Scratch): Vector => {
-    const wide = widen(arg, scratch);
-    const { dtype, validity } = wide;
-    const values = allocateValues(dtype, scratch);
+export function changeSign(name: 'Neg' | 'Abs'): Kernel {
+  return (args, scratch, { dtype }) => {
+    if (dtype.kind === 'Decimal') return decimals(name, '', args, dtype, scratch);
+    const wide = widen(args[0], scratch);
+    const values = allocateValues(wide.dtype, scratch);
     const row = kernels.changeSign(
-      name === 'abs',
-      laneCode(dtype),
+      name === 'Abs',
+      laneCode(wide.dtype),
       wide.values,
-      validity,
+      wide.validity,
       scratch.rows,
       values,
     );
-    if (row !== NO_FAILURE) throw overflow(`${name}(${valueAt(wide, row)})`, arg.dtype, REMEDY);
-    return narrow({ dtype, values, validity }, arg.dtype, scratch);
+    if (row !== NO_FAILURE)
+      throw overflow(`${name.toLowerCase()}(${spell(wide, row, scratch)})`, dtype, REMEDY);
+    return narrow(values, wide.validity, dtype, scratch);
   };
 }

@@ -1,5 +1,5 @@
 // From vectors to Arrow's layout. A column grows in WebAssembly memory, so that its slab can be of the exact size.
-import type { DType } from '../core/dtype.js';
+import { childDTypes, type DType } from '../core/dtype.js';
 import { laneOf, widthOf } from '../core/storage.js';
 import type { ChunkDraft, Piece } from '../partition/draft.js';
 import type { Arena, Region } from './heap.js';
@@ -9,6 +9,7 @@ import {
   ALL_VALID,
   CODE_BYTES,
   flatten,
+  itemsOf,
   type Scratch,
   simplifyValidity,
   takeRows,
@@ -47,6 +48,12 @@ export class ValueList {
   append(values: number, bytes: number): void {
     moveBytes(this.reserve(bytes), values, bytes);
     this.byteLength += bytes;
+  }
+
+  /** The views that lists have once their items follow `itemCount` earlier ones. */
+  appendLists({ values, validity }: Vector, rows: number, itemCount: number): void {
+    kernels.packLists(values, validity, rows, itemCount, this.reserve(rows * 8));
+    this.byteLength += rows * 8;
   }
 
   get piece(): Piece {
@@ -121,6 +128,7 @@ export class ChunkBuilder {
   readonly #values: ValueList;
   readonly #validity: ValidityList;
   readonly #text: TextList | undefined;
+  readonly #children: readonly ChunkBuilder[];
   readonly #tableArena: Arena;
   readonly #mostDistinct: number;
   #distinct: KeyTable | undefined;
@@ -132,13 +140,15 @@ export class ChunkBuilder {
     this.#values = new ValueList(arena);
     this.#validity = new ValidityList(arena);
     this.#text = laneOf(dtype) === 'Text' ? new TextList(arena) : undefined;
+    this.#children = childDTypes(dtype).map((child) => new ChunkBuilder(child, 0, arena));
     this.#tableArena = arena.child();
     this.#mostDistinct = mostDistinct;
     this.#distinct = this.#text && mostDistinct > 0 ? new KeyTable(this.#tableArena) : undefined;
   }
 
   get byteLength(): number {
-    return this.#values.byteLength + (this.#text?.byteLength ?? 0) + (this.#distinct?.keyBytes ?? 0);
+    const own = this.#values.byteLength + (this.#text?.byteLength ?? 0) + (this.#distinct?.keyBytes ?? 0);
+    return this.#children.reduce((bytes, child) => bytes + child.byteLength, own);
   }
 
   append(vector: Vector, scratch: Scratch): void {
@@ -150,6 +160,10 @@ export class ChunkBuilder {
       if (this.#distinct.count > this.#mostDistinct) this.#dropDictionary(scratch.arena);
     } else if (this.#text) {
       this.#text.append(flatten(vector, scratch), rows);
+    } else if (this.#dtype.kind === 'List') {
+      this.#appendLists(vector, scratch);
+    } else if (vector.children) {
+      for (const [field, child] of vector.children.entries()) this.#children[field].append(child, scratch);
     } else {
       this.#values.append(flatten(vector, scratch).values, rows * widthOf(this.#dtype));
     }
@@ -170,6 +184,13 @@ export class ChunkBuilder {
       };
     }
     if (this.#text) return { validity, ...this.#text.draft() };
+    const children = this.#children.map((child) => child.draft(arena));
+    if (this.#dtype.kind === 'Struct') return { validity, children };
+    if (this.#dtype.kind === 'List') {
+      const offsets = arena.filled((this.#rows + 1) * 4, 0);
+      kernels.endsOfViews(this.#values.address, this.#rows, offsets + 4);
+      return { validity, values: pieceAt(offsets, (this.#rows + 1) * 4), children };
+    }
     return {
       validity,
       values:
@@ -183,8 +204,16 @@ export class ChunkBuilder {
     this.#values.byteLength = 0;
     this.#validity.clear();
     this.#text?.clear();
+    for (const child of this.#children) child.clear();
     this.#tableArena.free();
     this.#distinct &&= new KeyTable(this.#tableArena);
+  }
+
+  #appendLists(lists: Vector, scratch: Scratch): void {
+    const [child] = this.#children;
+    this.#values.appendLists(lists, scratch.rows, child.#rows);
+    const { items, scratch: itemScratch } = itemsOf(lists, scratch);
+    child.append(items, itemScratch);
   }
 
   #dropDictionary(arena: Arena): void {

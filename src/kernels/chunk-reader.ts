@@ -1,11 +1,20 @@
 // From partitions in shared memory to vectors.
-import type { DType } from '../core/dtype.js';
-import { laneOf, widthOf } from '../core/storage.js';
-import { copyBytes } from '../partition/draft.js';
+import { childDTypes, type DType, isNested } from '../core/dtype.js';
+import { laneOf, type Stored, widthOf } from '../core/storage.js';
+import { copyBytes, sizeOfDrafts, writeDrafts } from '../partition/draft.js';
+import { draftStored } from '../partition/from-values.js';
 import { ABSENT, type Chunk, type SlabReader } from '../partition/partition.js';
 import type { Arena } from './heap.js';
 import { kernels, memory, wordAt } from './module.js';
-import { ALL_VALID, CODE_BYTES, type Dictionary, type Scratch, type Vector } from './vector.js';
+import {
+  ALL_VALID,
+  CODE_BYTES,
+  type Dictionary,
+  type Scratch,
+  sequence,
+  takeRows,
+  type Vector,
+} from './vector.js';
 
 function copyIn(slab: Buffer, start: number, length: number, arena: Arena): number {
   const address = arena.allocate(length);
@@ -20,12 +29,34 @@ function loadFlags(slab: Buffer, bitmap: number, first: number, { rows, arena }:
   return flags;
 }
 
-function loadViews(slab: Buffer, chunk: Chunk, first: number, { rows, arena }: Scratch): number {
+/** Views of text or lists. `load` fetches the bytes or items that they span, and says where the first is. */
+function loadViews(
+  slab: Buffer,
+  chunk: Chunk,
+  first: number,
+  { rows, arena }: Scratch,
+  load: (start: number, length: number) => number,
+): number {
   const offsets = copyIn(slab, chunk.values + first * 4, (rows + 1) * 4, arena);
-  const bytes = copyIn(slab, chunk.bytes + wordAt(offsets), wordAt(offsets, rows) - wordAt(offsets), arena);
+  const base = load(wordAt(offsets), wordAt(offsets, rows) - wordAt(offsets));
   const views = arena.allocate(rows * 8);
-  kernels.viewsFromOffsets(offsets, bytes, rows, views);
+  kernels.viewsFromOffsets(offsets, base, rows, views);
   return views;
+}
+
+export function nullVector(dtype: DType, { rows, arena }: Scratch): Vector {
+  const children = isNested(dtype)
+    ? childDTypes(dtype).map((child) => nullVector(child, { rows, arena }))
+    : undefined;
+  return { dtype, values: arena.filled(rows * widthOf(dtype), 0), validity: arena.filled(rows, 0), children };
+}
+
+/** A vector of a few values. */
+export function vectorOf(stored: readonly Stored[], dtype: DType, arena: Arena): Vector {
+  const drafts = [draftStored(stored, dtype)];
+  const slab = Buffer.from(new ArrayBuffer(sizeOfDrafts(drafts)));
+  const [chunk] = writeDrafts(stored.length, drafts, { id: 0, memory: slab.buffer }).columns;
+  return new ChunkReader(dtype, () => slab, arena).read(chunk, 0, { rows: stored.length, arena });
 }
 
 /** Reads one column, chunk after chunk. A dictionary is loaded once for as long as the chunks share it. */
@@ -33,16 +64,31 @@ export class ChunkReader {
   readonly #dtype: DType;
   readonly #readSlab: SlabReader;
   readonly #dictionaryArena: Arena;
+  readonly #children: readonly ChunkReader[];
   #loaded: { readonly chunk: Chunk; readonly dictionary: Dictionary } | undefined;
 
   constructor(dtype: DType, readSlab: SlabReader, arena: Arena) {
     this.#dtype = dtype;
     this.#readSlab = readSlab;
     this.#dictionaryArena = arena.child();
+    this.#children = childDTypes(dtype).map((child) => new ChunkReader(child, readSlab, arena));
   }
 
   /** Copies `scratch.rows` rows from `start` on. */
   read(chunk: Chunk, start: number, scratch: Scratch): Vector {
+    const { virtual } = chunk;
+    if (!virtual) return this.#copy(chunk, start, scratch);
+    if (virtual.kind === 'reversed') {
+      const forward = this.#copy(chunk, virtual.rows - start - scratch.rows, scratch);
+      return takeRows(forward, sequence(scratch.rows - 1, -1, scratch), scratch);
+    }
+    if (virtual.kind === 'nulls') return nullVector(this.#dtype, scratch);
+    const values = scratch.arena.allocate(scratch.rows * 8);
+    kernels.rowNumbers(chunk.firstRow + start, scratch.rows, values);
+    return { dtype: this.#dtype, values, validity: ALL_VALID };
+  }
+
+  #copy(chunk: Chunk, start: number, scratch: Scratch): Vector {
     const dtype = this.#dtype;
     const slab = this.#readSlab(chunk.slab);
     const first = chunk.firstRow + start;
@@ -51,10 +97,36 @@ export class ChunkReader {
       copyIn(slab, chunk.values + first * width, scratch.rows * width, scratch.arena);
     if (chunk.dictionary)
       return { dtype, values: fixed(CODE_BYTES), validity, dictionary: this.#dictionary(chunk.dictionary) };
-    if (laneOf(dtype) === 'Text') return { dtype, values: loadViews(slab, chunk, first, scratch), validity };
+    if (laneOf(dtype) === 'Text') {
+      const loadBytes = (from: number, length: number) =>
+        copyIn(slab, chunk.bytes + from, length, scratch.arena);
+      return { dtype, values: loadViews(slab, chunk, first, scratch, loadBytes), validity };
+    }
+    if (chunk.children) return this.#copyNested(chunk, chunk.children, first, validity, scratch);
     if (laneOf(dtype) === 'Bool')
       return { dtype, values: loadFlags(slab, chunk.values, first, scratch), validity };
     return { dtype, values: fixed(widthOf(dtype)), validity };
+  }
+
+  #copyNested(
+    chunk: Chunk,
+    chunks: readonly Chunk[],
+    first: number,
+    validity: number,
+    scratch: Scratch,
+  ): Vector {
+    const dtype = this.#dtype;
+    const children: Vector[] = [];
+    const loadChildren = (from: number, rows: number) => {
+      for (const [at, reader] of this.#children.entries())
+        children.push(reader.read(chunks[at], from, { rows, arena: scratch.arena }));
+      return 0;
+    };
+    const values =
+      dtype.kind === 'List'
+        ? loadViews(this.#readSlab(chunk.slab), chunk, first, scratch, loadChildren)
+        : loadChildren(first, scratch.rows);
+    return { dtype, values, validity, children };
   }
 
   #dictionary({ rows, chunk }: NonNullable<Chunk['dictionary']>): Dictionary {

@@ -1,28 +1,26 @@
 // The kernel of each row of the function table in plan/functions.ts.
-import { DType } from '../core/dtype.js';
 import { arithmetic, changeSign } from './arithmetic.js';
-import { castNumbers, overflow } from './casts.js';
-import { compare, isNotNull, kleene, not, trueFlags } from './logic.js';
+import { castVector } from './casts/cast.js';
+import { roundFloats } from './casts/numbers.js';
+import { calendarField } from './casts/times.js';
+import { checkIndex, ifElse, nullUnless } from './choice.js';
+import {
+  accumulateAcross,
+  countDistinct,
+  divideSum,
+  finishFloatSum,
+  finishIntegerSum,
+  finishProduct,
+  median,
+} from './finishers.js';
+import type { Kernel } from './kernel.js';
+import { compare, isIn, isNan, isNotNull, kleene, not } from './logic.js';
 import { kernels } from './module.js';
-import { allocateValues, bothValid, type Scratch, simplifyValidity, type Vector, valueAt } from './vector.js';
+import { allocateValues, bothValid } from './vector.js';
 
-/** What the plan has settled about one call. */
-export interface CallSite {
-  readonly dtype: DType;
-  readonly options?: Readonly<Record<string, unknown>>;
+function calendar(field: keyof typeof kernels.CalendarField): Kernel {
+  return ([arg], scratch, { dtype }) => castVector(calendarField(arg, field, scratch), dtype, true, scratch);
 }
-
-/** Arguments have no dictionaries, and have the dtypes that the function's rule asked for. */
-export type Kernel = (args: readonly Vector[], scratch: Scratch, site: CallSite) => Vector;
-
-const finishIntegerSum: Kernel = ([low, wraps], scratch) => {
-  const wrapped = trueFlags(castNumbers(wraps, DType.Bool, scratch), scratch);
-  if (kernels.countFlags(wrapped, scratch.rows) === 0) return low;
-  let row = 0;
-  while (!valueAt(wraps, row)) row++;
-  const total = BigInt(valueAt(low, row) ?? 0) + (BigInt(valueAt(wraps, row) ?? 0) << 64n);
-  throw overflow(`The sum ${total}`, low.dtype, 'Cast the column to Float64 first.');
-};
 
 export const KERNELS = {
   add: arithmetic('Add', '+'),
@@ -32,8 +30,8 @@ export const KERNELS = {
   floorDiv: arithmetic('FloorDiv', '//'),
   mod: arithmetic('Mod', '%'),
   pow: arithmetic('Pow', '**'),
-  neg: changeSign('neg'),
-  abs: changeSign('abs'),
+  neg: changeSign('Neg'),
+  abs: changeSign('Abs'),
   eq: (args, scratch) => compare('Equal', args, scratch),
   ne: (args, scratch) => not([compare('Equal', args, scratch)], scratch),
   lt: (args, scratch) => compare('Less', args, scratch),
@@ -45,19 +43,32 @@ export const KERNELS = {
   not,
   isNull: (args, scratch) => not([isNotNull(args, scratch)], scratch),
   isNotNull,
-  cast: ([arg], scratch, { dtype, options }) =>
-    castNumbers(arg, dtype, scratch, options?.strict ? 'throw' : 'null'),
-  nullUnless: ([condition, { dtype, values, validity }], scratch) => {
-    const kept = bothValid(trueFlags(condition, scratch), validity, scratch);
-    return { dtype, values, validity: simplifyValidity(kept, scratch.rows) };
+  isNan,
+  isIn,
+  year: calendar('Year'),
+  month: calendar('Month'),
+  day: calendar('Day'),
+  hour: calendar('Hour'),
+  minute: calendar('Minute'),
+  second: calendar('Second'),
+  microsecond: calendar('Microsecond'),
+  isoWeekday: calendar('IsoWeekday'),
+  cast: ([arg], scratch, { dtype, options }) => castVector(arg, dtype, options?.strict === true, scratch),
+  ifElse,
+  nullUnless,
+  checkIndex,
+  field: ([{ children = [], validity }], scratch, { options }) => {
+    const field = children[Number(options?.position)];
+    return { ...field, validity: bothValid(field.validity, validity, scratch) };
   },
+  accumulateAcross,
   finishIntegerSum,
-  finishFloatSum: ([sums, errors], scratch, { dtype }) => {
-    const values = allocateValues(dtype, scratch);
-    kernels.finishFloatSums(sums.values, errors.values, scratch.rows, values);
-    return { dtype, values, validity: sums.validity };
-  },
-  roundToFloat32: ([arg], scratch, { dtype }) => castNumbers(arg, dtype, scratch, 'round'),
+  finishFloatSum,
+  finishProduct,
+  divideSum,
+  median,
+  countDistinct,
+  roundToFloat32: ([arg], scratch, { dtype }) => roundFloats(arg, dtype, scratch),
   sqrt: ([arg], scratch, { dtype }) => {
     const values = allocateValues(dtype, scratch);
     kernels.squareRoots(arg.values, scratch.rows, values);

@@ -1,6 +1,7 @@
 // Numbers the distinct combinations of any keys. Text keys become ids first; then each row's keys are
 // packed into one short byte string, which the key table numbers like any other.
-import { DType, isFloat } from '../core/dtype.js';
+import { isFloat } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import { laneOf, widthOf } from '../core/storage.js';
 import type { Arena } from './heap.js';
 import { KeyTable } from './key-table.js';
@@ -24,14 +25,16 @@ export function normalizeKey(key: Vector, scratch: Scratch): Vector {
   return { ...key, values };
 }
 
-/** The hash of each row's keys, by value, so that it is the same in every task. */
-export function hashKeys(keys: readonly Vector[], scratch: Scratch): number {
+/** The bucket of each row, from the hash of its keys' values, so that it is the same in every task. */
+export function bucketsByHash(keys: readonly Vector[], bits: number, scratch: Scratch): number {
   const hashes = scratch.arena.filled(scratch.rows * 8, 0);
   for (const key of keys) {
     const { dtype, values, validity } = normalizeKey(flatten(key, scratch), scratch);
     kernels.hashColumn(laneOf(dtype) === 'Text' ? 0 : widthOf(dtype), values, validity, scratch.rows, hashes);
   }
-  return hashes;
+  const buckets = scratch.arena.allocate(scratch.rows * CODE_BYTES);
+  kernels.bucketsOfHashes(hashes, scratch.rows, bits, buckets);
+  return buckets;
 }
 
 /** A key's place in the packed row: the id of a text, or a value and then its validity byte. */
@@ -69,6 +72,11 @@ export class GroupTable {
   /** The group of each row; new groups are added. */
   groupsOf(keys: readonly Vector[], scratch: Scratch): number {
     return this.#table.intern(this.#isPacked ? this.#pack(keys, scratch) : keys[0], scratch);
+  }
+
+  /** From now on, keys that are not there get a negative group. */
+  freeze(): void {
+    for (const table of [this.#table, ...this.#fields.map(({ texts }) => texts)]) table?.freeze();
   }
 
   /** The keys of the listed groups. */

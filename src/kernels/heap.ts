@@ -77,8 +77,14 @@ export class Region {
 export class Arena {
   readonly #blocks: Block[] = [];
   readonly #dependents: (Arena | Region)[] = [];
+  readonly #root: Arena;
+  #remembered: Map<object, unknown> | undefined;
   #current = 0;
   #used = 0;
+
+  constructor(root?: Arena) {
+    this.#root = root ?? this;
+  }
 
   /** Aligned to 64 bytes, with old contents. */
   allocate(bytes: number): number {
@@ -99,29 +105,39 @@ export class Arena {
     return fillBytes(this.allocate(bytes), bytes, byte);
   }
 
-  /** A region that is freed with this arena. */
+  /** A region that is freed when this arena is reset. */
   region(): Region {
     const region = new Region();
     this.#dependents.push(region);
     return region;
   }
 
-  /** An arena that is freed with this one, or before it. */
+  /** An arena that is freed when this one is reset, or before. */
   child(): Arena {
-    const arena = new Arena();
+    const arena = new Arena(this.#root);
     this.#dependents.push(arena);
     return arena;
   }
 
+  /** Builds something once per key, in memory that lasts as long as the outermost arena. */
+  remember<Value>(key: object, build: (arena: Arena) => Value): Value {
+    const root = this.#root;
+    root.#remembered ??= new Map();
+    if (!root.#remembered.has(key)) root.#remembered.set(key, build(root.child()));
+    return root.#remembered.get(key) as Value;
+  }
+
   /** Starts again in the same blocks, so that each batch works in memory that the cache holds. */
   reset(): void {
+    for (let dependent = this.#dependents.pop(); dependent; dependent = this.#dependents.pop())
+      dependent.free();
+    this.#remembered = undefined;
     this.#current = 0;
     this.#used = 0;
   }
 
   /** Gives everything back. The arena can be used again. */
   free(): void {
-    for (const dependent of this.#dependents.splice(0)) dependent.free();
     for (const block of this.#blocks.splice(0)) returnBlock(block);
     this.reset();
   }

@@ -1,5 +1,5 @@
 // The host's side of assembly/key-table.ts: it finds the memory whenever a kernel runs out.
-import { DType } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import type { Arena, Region } from './heap.js';
 import { fillBytes, kernels, setWord, wordAt } from './module.js';
 import { ALL_VALID, CODE_BYTES, type Dictionary, type Scratch, takeRows, type Vector } from './vector.js';
@@ -72,6 +72,11 @@ export class KeyTable {
             : wordAt(values, row * 2 + 1),
         );
     }
+  }
+
+  /** From now on, a key that is not there gets a negative id and is not added. */
+  freeze(): void {
+    setWord(this.#header, TableField.Frozen, 1);
   }
 
   /** The keys with the listed ids. */

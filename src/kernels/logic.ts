@@ -1,9 +1,12 @@
 // Functions that give a Bool.
-import { DType } from '../core/dtype.js';
+import { isFloat } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import { laneOf } from '../core/storage.js';
-import { widen } from './casts.js';
+import { scaleOf, toDecimals, widen } from './casts/numbers.js';
+import { GroupTable } from './group-table.js';
+import type { Kernel } from './kernel.js';
 import { kernels, laneCode } from './module.js';
-import { ALL_VALID, bothValid, type Scratch, type Vector } from './vector.js';
+import { ALL_VALID, bothValid, itemsOf, type Scratch, type Vector } from './vector.js';
 
 function bools(values: number, validity = ALL_VALID): Vector {
   return { dtype: DType.Bool, values, validity };
@@ -24,13 +27,20 @@ export function trueFlags({ values, validity }: Vector, scratch: Scratch): numbe
   return bothValid(values, validity, scratch);
 }
 
+/** In a lane that the kernel takes; Decimals get one scale. */
+function comparable(arg: Vector, other: Vector, scratch: Scratch): Vector {
+  const scale = scaleOf(other.dtype);
+  if (scaleOf(arg.dtype) < scale) return toDecimals(arg, DType.Decimal({ scale }), 'Saturate', scratch);
+  return laneOf(arg.dtype) === 'I32' ? arg : widen(arg, scratch);
+}
+
 export function compare(
   name: keyof typeof kernels.Comparison,
   args: readonly Vector[],
   scratch: Scratch,
 ): Vector {
   const comparison = kernels.Comparison[name];
-  const [left, right] = args.map((arg) => (laneOf(arg.dtype) === 'I32' ? arg : widen(arg, scratch)));
+  const [left, right] = [comparable(args[0], args[1], scratch), comparable(args[1], args[0], scratch)];
   const [leftLane, rightLane] = [laneCode(left.dtype), laneCode(right.dtype)];
   const out = scratch.arena.allocate(scratch.rows);
   if (leftLane === rightLane)
@@ -57,3 +67,26 @@ export function kleene(decider: boolean) {
     return bools(out, validity);
   };
 }
+
+/** False for a null, and for all that is no float. */
+export function isNan([arg]: readonly Vector[], scratch: Scratch): Vector {
+  const flags = scratch.arena.filled(scratch.rows, 0);
+  if (isFloat(arg.dtype)) kernels.flagNans(widen(arg, scratch).values, scratch.rows, flags);
+  return bools(bothValid(flags, arg.validity, scratch));
+}
+
+/** The second argument is one List, the same in every row. A null is looked up like any value. */
+export const isIn: Kernel = ([arg, list], scratch, { once }) => {
+  const table = once((arena) => {
+    const members = new GroupTable([arg.dtype], arena);
+    const work = arena.child();
+    const { items, scratch: itemScratch } = itemsOf(list, { rows: 1, arena: work });
+    members.groupsOf([items], itemScratch);
+    members.freeze();
+    work.free();
+    return members;
+  });
+  const flags = scratch.arena.allocate(scratch.rows);
+  kernels.flagMatches(table.groupsOf([arg], scratch), ALL_VALID, scratch.rows, flags);
+  return bools(flags);
+};

@@ -1,9 +1,9 @@
 // A vector is a few thousand values of one column in WebAssembly memory: the unit that kernels work on.
 // It differs from Arrow's layout where that makes loops simpler; see assembly/types.ts.
-import { DType } from '../core/dtype.js';
+import type { DType } from '../core/dtype.js';
 import { arrayOf, laneOf, type Stored, widthOf } from '../core/storage.js';
 import type { Arena } from './heap.js';
-import { kernels, memory, moveBytes, setWord, wordAt } from './module.js';
+import { kernels, memory, moveBytes, wordAt } from './module.js';
 
 /** The `validity` of a vector without nulls. */
 export const ALL_VALID = 0;
@@ -16,6 +16,8 @@ export interface Vector {
   readonly values: number;
   readonly validity: number;
   readonly dictionary?: Dictionary;
+  /** A List's items, to which its views refer, or a Struct's fields. */
+  readonly children?: readonly Vector[];
   /** Every row is the same. */
   readonly constant?: boolean;
 }
@@ -51,6 +53,10 @@ export function skipRows(vector: Vector, rows: number): Vector {
   if (rows === 0) return vector;
   return {
     ...vector,
+    children:
+      vector.dtype.kind === 'Struct'
+        ? vector.children?.map((field) => skipRows(field, rows))
+        : vector.children,
     values: vector.values + rows * physicalWidth(vector),
     validity: vector.validity && vector.validity + rows,
   };
@@ -69,14 +75,18 @@ export function gatherValues(
   return out;
 }
 
-/** The listed rows. Text is not copied, and a dictionary is kept. */
+/** The listed rows. Text and items are not copied, and a dictionary is kept. */
 export function takeRows(vector: Vector, selection: number, scratch: Scratch): Vector {
   const width = physicalWidth(vector);
   return {
     dtype: vector.dtype,
-    values: gatherValues(width, vector.values, width, selection, scratch),
+    values: width && gatherValues(width, vector.values, width, selection, scratch),
     validity: vector.validity && gatherValues(1, vector.validity, 1, selection, scratch),
     dictionary: vector.dictionary,
+    children:
+      vector.dtype.kind === 'Struct'
+        ? vector.children?.map((field) => takeRows(field, selection, scratch))
+        : vector.children,
   };
 }
 
@@ -115,34 +125,51 @@ export function simplifyValidity(validity: number, rows: number): number {
   return validity !== ALL_VALID && kernels.countFlags(validity, rows) < rows ? validity : ALL_VALID;
 }
 
-/** A text vector of a few strings. */
-export function textVector(texts: readonly string[], arena: Arena): Vector {
-  const values = arena.allocate(texts.length * 8);
-  texts.forEach((text, row) => {
-    const address = arena.allocate(Buffer.byteLength(text));
-    setWord(values, row * 2, address);
-    setWord(values, row * 2 + 1, memory.bytes.write(text, address, Buffer.byteLength(text)));
-  });
-  return { dtype: DType.String, values, validity: ALL_VALID };
+/** The rows whose flag is set, as a list and its length. */
+export function selectRows(
+  flags: number,
+  { rows, arena }: Scratch,
+): Scratch & { readonly selection: number } {
+  const selection = arena.allocate(rows * CODE_BYTES);
+  return { selection, rows: kernels.selectRows(flags, rows, selection), arena };
 }
 
-/** A vector of one row. */
-export function vectorOfValue(value: Stored, dtype: DType, arena: Arena): Vector {
-  if (typeof value === 'string') return { ...textVector([value], arena), dtype };
-  const values = arena.filled(widthOf(dtype), 0);
-  if (value === null) return { dtype, values, validity: arena.filled(1, 0) };
-  new (arrayOf(dtype))(memory.bytes.buffer, values, 1)[0] =
-    typeof value === 'boolean' ? Number(value) : value;
-  return { dtype, values, validity: ALL_VALID };
+/** The items of a List's valid rows, end to end. `owners` lists the row that each came from. */
+export function itemsOf(
+  { values, validity, children = [] }: Vector,
+  { rows, arena }: Scratch,
+): { items: Vector; owners: number; scratch: Scratch } {
+  const room = kernels.totalLength(values, rows) * CODE_BYTES;
+  const [selection, owners] = [arena.allocate(room), arena.allocate(room)];
+  const scratch = { rows: kernels.listItems(values, validity, rows, selection, owners), arena };
+  return { items: flatten(takeRows(children[0], selection, scratch), scratch), owners, scratch };
 }
 
-/** One value of a flat vector, for messages and constants. */
+/** Rows grouped by id: `order` lists them, and `starts` gives where each id's begin, then their count. */
+export function orderById(
+  ids: number,
+  idCount: number,
+  { rows, arena }: Scratch,
+): { starts: number; order: number } {
+  const starts = arena.filled((idCount + 2) * CODE_BYTES, 0);
+  const order = arena.allocate(rows * CODE_BYTES);
+  kernels.orderById(ids, rows, idCount, starts, order);
+  return { starts, order };
+}
+
+/** One value of a vector that is neither nested nor a dictionary, for messages and constants. */
 export function valueAt({ dtype, values, validity }: Vector, row: number): Stored {
   if (validity !== ALL_VALID && memory.bytes[validity + row] === 0) return null;
   if (laneOf(dtype) === 'Text') {
     const start = wordAt(values, row * 2);
-    return memory.bytes.toString('utf8', start, start + wordAt(values, row * 2 + 1));
+    const bytes = memory.bytes.subarray(start, start + wordAt(values, row * 2 + 1));
+    return dtype.kind === 'Binary' ? new Uint8Array(bytes) : bytes.toString();
   }
+  if (laneOf(dtype) === 'I128')
+    return (
+      (memory.bytes.readBigInt64LE(values + row * 16 + 8) << 64n) |
+      memory.bytes.readBigUInt64LE(values + row * 16)
+    );
   const value = new (arrayOf(dtype))(memory.bytes.buffer, values, row + 1)[row];
   return laneOf(dtype) === 'Bool' ? value === 1 : value;
 }

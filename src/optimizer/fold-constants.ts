@@ -1,3 +1,4 @@
+import { isNested } from '../core/dtype.js';
 import type { Stored } from '../core/storage.js';
 import type { AnyNode, Call, Literal, Plan } from '../plan/nodes.js';
 import { rewriter } from '../plan/walk.js';
@@ -14,10 +15,10 @@ export function foldConstants(roots: readonly Plan[], evaluate: Evaluate): Plan[
   return roots.map(
     rewriter((node) => {
       if (node.kind === 'filter' && isTrue(node.predicate)) return node.input;
-      if (node.kind !== 'call') return node;
+      if (node.kind !== 'call' || isNested(node.dtype)) return node;
       const args = node.args.filter((arg) => arg.kind === 'literal');
       const value = args.length === node.args.length ? evaluate(node, args) : undefined;
-      return value === undefined ? node : { kind: 'literal', dtype: node.dtype, value, adaptable: false };
+      return value === undefined ? node : { kind: 'literal', dtype: node.dtype, value };
     }),
   );
 }

@@ -2,9 +2,11 @@ import { dtypeEquals } from '../core/dtype.js';
 import { internalError } from '../core/errors.js';
 import type { Plan } from '../plan/nodes.js';
 import { type Evaluate, foldConstants } from './fold-constants.js';
+import { groupDistinctValues } from './group-distinct-values.js';
 import { mergeAggregates } from './merge-aggregates.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushFilters } from './push-filters.js';
+import { pushLimits } from './push-limits.js';
 import { shareDuplicates } from './share-duplicates.js';
 
 type Rule = (roots: readonly Plan[], evaluate: Evaluate) => Plan[];
@@ -14,6 +16,8 @@ const RULES: readonly Rule[] = [
   foldConstants,
   shareDuplicates,
   pushFilters,
+  pushLimits,
+  groupDistinctValues,
   mergeAggregates,
   shareDuplicates,
   pruneColumns,

@@ -1,4 +1,5 @@
 import { type AnyNode, type ColumnRef, isPlan, type Plan } from '../plan/nodes.js';
+import { columnsFrom } from '../plan/plans.js';
 import { childrenOf, countUses, operandsOf, postOrder, rewriter } from '../plan/walk.js';
 
 /** The keys that a plan's users read, and the expressions that have been searched for them. */
@@ -37,8 +38,34 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
         else ask(plan.input, needed());
         ask(plan.input, [plan.predicate]);
         break;
-      case 'limit':
+      case 'slice':
         ask(plan.input, needed());
+        break;
+      case 'sort':
+        ask(plan.input, [...needed(), ...plan.keys]);
+        break;
+      case 'number':
+        ask(
+          plan.input,
+          needed().filter(({ key }) => key !== plan.key),
+        );
+        break;
+      case 'shift':
+        ask(plan.input, [plan.value, plan.offset]);
+        break;
+      case 'cumulative':
+        ask(
+          plan.input,
+          plan.reductions.filter((_, position) => isNeeded(position)),
+        );
+        break;
+      case 'concat':
+        for (const input of plan.inputs) ask(input, needed());
+        break;
+      case 'join':
+        plan.inputs.forEach((input, side) => {
+          ask(input, [...plan.on[side], ...columnsFrom(input, side * plan.offset, need.keys)]);
+        });
         break;
       case 'persist':
         ask(plan.input, plan.input.columns);
@@ -57,10 +84,7 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
         break;
       case 'zip':
         plan.inputs.forEach((input, position) => {
-          ask(
-            input,
-            input.columns.filter(({ key }) => need.keys.has(key + plan.offsets[position])),
-          );
+          ask(input, columnsFrom(input, plan.offsets[position], need.keys));
         });
         break;
     }
@@ -74,7 +98,7 @@ export function pruneColumns(roots: readonly Plan[]): Plan[] {
   return roots.map(
     rewriter((node, original) => {
       const need = isPlan(original) && needs.get(original);
-      if (!need || !isPlan(node) || node.kind === 'unit') return node;
+      if (!need || !isPlan(node) || node.kind === 'unit' || node.kind === 'shift') return node;
       if (node.kind === 'filter') return { ...node, columns: node.input.columns };
       const keyCount = node.kind === 'aggregate' ? node.keys.length : 0;
       const isKept = ({ key }: ColumnRef) => key < keyCount || need.keys.has(key);
@@ -86,7 +110,7 @@ export function pruneColumns(roots: readonly Plan[]): Plan[] {
           exprs: node.exprs.filter((_, position) => isKept(node.columns[position])),
         };
       }
-      if (node.kind === 'aggregate') {
+      if (node.kind === 'aggregate' || node.kind === 'cumulative') {
         return {
           ...node,
           columns,

@@ -1,44 +1,117 @@
 import { isFloat } from '../core/dtype.js';
-import type { AnyNode, Expr, Plan } from '../plan/nodes.js';
+import { call, canFail } from '../plan/expressions.js';
+import type { AnyNode, Expr, JoinKind, JoinPlan, Plan } from '../plan/nodes.js';
 import { filterPlan } from '../plan/plans.js';
-import { columnsIn, countUses, rewriter, substituter } from '../plan/walk.js';
+import { columnsIn, countUses, postOrder, rewriter, substituter } from '../plan/walk.js';
 
-/** The same predicate in terms of a plan's input, if filtering there leaves the same rows. */
-function predicateBelow(plan: Plan, predicate: Expr): Expr | undefined {
-  if (plan.kind === 'project') return substituter(({ key }) => plan.exprs[key])(predicate);
-  if (plan.kind !== 'aggregate' || plan.keys.length === 0) return undefined;
-  // One group holds both 0 and -0, which a predicate can tell apart.
-  const onKeysAlone = columnsIn([predicate]).every(
-    ({ key, dtype }) => key < plan.keys.length && !isFloat(dtype),
+/** A filter goes down at most this far, which keeps a very long plan linear. */
+const DEEPEST_PUSH = 32;
+
+/** The sides whose rows are never padded with nulls, so that filtering them first leaves the same result. */
+const FILTERABLE_SIDES: Readonly<Record<JoinKind, readonly number[]>> = {
+  inner: [0, 1],
+  cross: [0, 1],
+  left: [0],
+  semi: [0],
+  anti: [0],
+  right: [1],
+  outer: [],
+};
+
+function conjunctsOf(predicate: Expr): Expr[] {
+  const isAnd = (expr: Expr) => expr.kind === 'call' && expr.name === 'and';
+  return postOrder([predicate], (expr) => (expr.kind === 'call' && isAnd(expr) ? expr.args : [])).filter(
+    (expr) => !isAnd(expr),
   );
-  return onKeysAlone ? substituter(({ key }) => plan.keys[key])(predicate) : undefined;
+}
+
+class Pusher {
+  /** Plans that something else uses too, and which must keep all their rows. */
+  readonly shared = new Set<AnyNode>();
+
+  /** The plan with the filter somewhere inside it, or undefined if it can go no lower than on top. */
+  into(plan: Plan, predicate: Expr, depth = 0): Plan | undefined {
+    if (depth === DEEPEST_PUSH || this.shared.has(plan)) return undefined;
+    const below = (input: Plan, translated = predicate) =>
+      this.into(input, translated, depth + 1) ?? filterPlan(input, translated);
+    switch (plan.kind) {
+      case 'project':
+        return { ...plan, input: below(plan.input, substituter(({ key }) => plan.exprs[key])(predicate)) };
+      case 'sort':
+        return { ...plan, input: below(plan.input) };
+      case 'concat':
+        return { ...plan, inputs: plan.inputs.map((input) => below(input)) };
+      case 'aggregate': {
+        // One group holds both 0 and -0, which a predicate can tell apart.
+        const onKeysAlone = columnsIn([predicate]).every(
+          ({ key, dtype }) => key < plan.keys.length && !isFloat(dtype),
+        );
+        if (plan.keys.length === 0 || !onKeysAlone) return undefined;
+        return { ...plan, input: below(plan.input, substituter(({ key }) => plan.keys[key])(predicate)) };
+      }
+      case 'filter': {
+        // The other filter may be there to keep bad rows from this one. Passing it is worthwhile only on the way further down.
+        const input = canFail(predicate) ? undefined : this.into(plan.input, predicate, depth + 1);
+        return input && { ...plan, input };
+      }
+      case 'join':
+        return this.#intoJoin(plan, predicate, below);
+      default:
+        return undefined;
+    }
+  }
+
+  /** A join removes rows too, so a predicate that can fail stays above it. */
+  #intoJoin(
+    plan: JoinPlan,
+    predicate: Expr,
+    below: (input: Plan, predicate: Expr) => Plan,
+  ): Plan | undefined {
+    const keys = columnsIn([predicate]).map(({ key }) => key);
+    const side = FILTERABLE_SIDES[plan.how].find((candidate) =>
+      keys.every((key) => Number(key >= plan.offset) === candidate),
+    );
+    if (side === undefined || canFail(predicate)) return undefined;
+    const [left, right] = plan.inputs;
+    if (side === 0) return { ...plan, inputs: [below(left, predicate), right] };
+    return {
+      ...plan,
+      inputs: [
+        left,
+        below(right, substituter((column) => ({ ...column, key: column.key - plan.offset }))(predicate)),
+      ],
+    };
+  }
 }
 
 /**
- * Moves a filter toward the source, below every plan that only it uses. It never passes another filter,
- * which may be there to keep bad rows from it. Computed columns need no rule: they are evaluated after all filters.
+ * Moves each part of a filter's condition toward the source, through plans that only it uses. Computed
+ * columns need no rule: they are evaluated after all filters anyway.
  */
 export function pushFilters(roots: readonly Plan[]): Plan[] {
   const uses = countUses(roots);
-  const shared = new Set<AnyNode>();
+  const pusher = new Pusher();
 
-  const push = (top: Plan, topPredicate: Expr): Plan | undefined => {
-    const passed: Plan[] = [];
-    let [plan, predicate] = [top, topPredicate];
-    while ('input' in plan && !shared.has(plan)) {
-      const below = predicateBelow(plan, predicate);
-      if (!below) break;
-      passed.push(plan);
-      [plan, predicate] = [plan.input, below];
-    }
-    if (passed.length === 0) return undefined;
-    return passed.reduceRight((input, above) => ({ ...above, input }), filterPlan(plan, predicate));
+  const pushParts = (filter: Extract<Plan, { kind: 'filter' }>): Plan => {
+    let { input } = filter;
+    const staying = conjunctsOf(filter.predicate).filter((part) => {
+      const pushed = pusher.into(input, part);
+      input = pushed ?? input;
+      return !pushed;
+    });
+    if (input === filter.input) return filter;
+    return staying.length === 0
+      ? input
+      : filterPlan(
+          input,
+          staying.reduce((left, right) => call('and', left, right)),
+        );
   };
 
   return roots.map(
     rewriter((node, original) => {
-      const result = (node.kind === 'filter' && push(node.input, node.predicate)) || node;
-      if ((uses.get(original) ?? 0) > 1) shared.add(result);
+      const result = node.kind === 'filter' ? pushParts(node) : node;
+      if ((uses.get(original) ?? 0) > 1) pusher.shared.add(result);
       return result;
     }),
   );

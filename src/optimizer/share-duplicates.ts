@@ -6,12 +6,24 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
   const ids = new Map<object, number>();
   const idOf = (thing: object): number => ids.get(thing) ?? ids.set(thing, ids.size).size - 1;
 
+  // A dtype may list thousands of categories, so each is spelt out only once.
+  const dtypeIds = new Map<object | string, number>();
+  const dtypeId = (dtype: object): number => {
+    const known = dtypeIds.get(dtype);
+    if (known !== undefined) return known;
+    const text = JSON.stringify(dtype);
+    const id = dtypeIds.get(text) ?? dtypeIds.size;
+    dtypeIds.set(text, id).set(dtype, id);
+    return id;
+  };
+
   /** What tells a node from another of its kind with the same children. */
   const traitsOf = (node: AnyNode): unknown => {
     switch (node.kind) {
       case 'column':
         return [node.key, node.name];
       case 'literal':
+        if (typeof node.value === 'object' && node.value !== null) return idOf(node.value);
         return [typeof node.value, Object.is(node.value, -0) ? '-0' : String(node.value)];
       case 'call':
         return [node.name, node.options];
@@ -24,13 +36,21 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
       case 'table':
       case 'persist':
         return idOf(node.table);
-      case 'limit':
-        return node.count;
+      case 'slice':
+        return [node.start, node.stop, node.step, node.mustExist];
+      case 'sort':
+        return [node.orders, node.limit];
+      case 'join':
+        return node.how;
       case 'project':
         return node.columns.map(({ name }) => name);
       case 'aggregate':
         return node.keys.length;
       case 'unit':
+      case 'number':
+      case 'shift':
+      case 'cumulative':
+      case 'concat':
       case 'filter':
       case 'zip':
         return undefined;
@@ -42,7 +62,7 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
     rewriter((node) => {
       const signature = JSON.stringify([
         node.kind,
-        isPlan(node) || node.dtype,
+        isPlan(node) || dtypeId(node.dtype),
         traitsOf(node),
         childrenOf(node).map(idOf),
       ]);

@@ -1,6 +1,5 @@
 // A partition whose buffers still lie elsewhere, and the one way that they get into a slab.
 import { ABSENT, type Chunk, type Partition } from './partition.js';
-import type { Slab } from './store.js';
 
 /** Bytes that are looked up when needed, as a view of WebAssembly memory dies when the memory grows. */
 export interface Piece {
@@ -10,9 +9,10 @@ export interface Piece {
 
 export interface ChunkDraft {
   readonly validity?: Piece;
-  readonly values: Piece;
+  readonly values?: Piece;
   readonly bytes?: Piece;
   readonly dictionary?: { readonly rows: number; readonly draft: ChunkDraft };
+  readonly children?: readonly ChunkDraft[];
 }
 
 /** As Arrow advises; unaligned copies of shared memory are also three times slower. */
@@ -38,15 +38,20 @@ export function copyBytes(from: Uint8Array, to: Buffer, offset: number): void {
 
 export function sizeOfDrafts(drafts: readonly ChunkDraft[]): number {
   let size = 0;
-  for (const { validity, values, bytes, dictionary } of drafts) {
+  for (const { validity, values, bytes, dictionary, children } of drafts) {
     for (const piece of [validity, values, bytes]) size += aligned(piece?.byteLength ?? 0);
+    if (children) size += sizeOfDrafts(children);
     if (dictionary) size += sizeOfDrafts([dictionary.draft]);
   }
   return size;
 }
 
 /** The slab must hold `sizeOfDrafts(drafts)` bytes. */
-export function writeDrafts(rows: number, drafts: readonly ChunkDraft[], slab: Slab): Partition {
+export function writeDrafts(
+  rows: number,
+  drafts: readonly ChunkDraft[],
+  slab: { id: number; memory: ArrayBufferLike },
+): Partition {
   const memory = Buffer.from(slab.memory);
   let cursor = 0;
   const place = (piece: Piece | undefined): number => {
@@ -56,13 +61,15 @@ export function writeDrafts(rows: number, drafts: readonly ChunkDraft[], slab: S
     cursor += aligned(piece.byteLength);
     return offset;
   };
-  const write = ({ validity, values, bytes, dictionary }: ChunkDraft): Chunk => ({
+  const write = (draft: ChunkDraft): Chunk => ({
     slab: slab.id,
     firstRow: 0,
-    validity: place(validity),
-    values: place(values),
-    bytes: place(bytes),
-    dictionary: dictionary && { rows: dictionary.rows, chunk: write(dictionary.draft) },
+    rowBytes: Math.ceil(sizeOfDrafts([draft]) / Math.max(rows, 1)),
+    validity: place(draft.validity),
+    values: place(draft.values),
+    bytes: place(draft.bytes),
+    dictionary: draft.dictionary && { rows: draft.dictionary.rows, chunk: write(draft.dictionary.draft) },
+    children: draft.children?.map(write),
   });
   return { rows, columns: drafts.map(write) };
 }

@@ -1,115 +1,143 @@
-// Reads the buffers of apache-arrow's tables. It needs only the library's types, so nothing is loaded.
+// Reads the buffers of apache-arrow's tables. Kernels trust offsets, codes and UTF-8, so those are checked here.
 import { isUtf8 } from 'node:buffer';
 import type * as Arrow from 'apache-arrow';
-import { DType } from '../core/dtype.js';
-import { invalidArgument, ShardframeError } from '../core/errors.js';
-import { laneOf, widthOf } from '../core/storage.js';
+import type { DType, Struct } from '../core/dtype.js';
+import { invalidArgument, type ShardframeError } from '../core/errors.js';
+import { laneOf, NANOSECONDS, type Stored, widthOf } from '../core/storage.js';
 import { quoted } from '../core/text.js';
+import { TIME_UNITS, TYPE } from './arrow-types.js';
 import { bitAt, sliceBitmap } from './bitmap.js';
 import { bytesOf, type ChunkDraft, pieceOf } from './draft.js';
-import { draftValues } from './from-values.js';
+import { draftStored, draftValues } from './from-values.js';
 
-/** The values of apache-arrow's `Type`, which but for the first are those of the Arrow format. */
-const TYPE = { Dictionary: -1, Null: 1, Int: 2, Float: 3, Utf8: 5, Bool: 6, LargeUtf8: 20, Utf8View: 24 };
-const DOUBLE_PRECISION = 2;
 const HALF_PRECISION = 0;
+const MILLISECONDS_PER_DAY = 86_400_000;
 
-const SIGNED: Readonly<Record<number, DType>> = {
-  8: DType.Int8,
-  16: DType.Int16,
-  32: DType.Int32,
-  64: DType.Int64,
-};
-const UNSIGNED: Readonly<Record<number, DType>> = {
-  8: DType.UInt8,
-  16: DType.UInt16,
-  32: DType.UInt32,
-  64: DType.UInt64,
-};
+/** Encodes one column, a chunk at a time. */
+export class ArrowImporter {
+  readonly #column: string;
+  readonly #vectorOf: (data: Arrow.Data) => Iterable<unknown>;
 
-export function dtypeOfArrow(column: string, type: Arrow.DataType): DType {
-  switch (Number(type.typeId)) {
-    case TYPE.Bool:
-      return DType.Bool;
-    case TYPE.Int:
-      return ((type as Arrow.Int).isSigned ? SIGNED : UNSIGNED)[(type as Arrow.Int).bitWidth];
-    case TYPE.Float:
-      return Number((type as Arrow.Float).precision) === DOUBLE_PRECISION ? DType.Float64 : DType.Float32;
-    case TYPE.Null:
-      return DType.Float64;
-    case TYPE.Utf8:
-    case TYPE.LargeUtf8:
-    case TYPE.Utf8View:
-      return DType.String;
-    case TYPE.Dictionary:
-      return dtypeOfArrow(column, (type as Arrow.Dictionary).dictionary);
-    default:
-      throw new ShardframeError(
-        'DTYPE',
-        `Column ${quoted(column)} has the Arrow type ${type}, for which there is no dtype. Leave it out with table.select().`,
-        { column },
-      );
+  /** `sample` is any vector: its class is the way to the library's own reading, for layouts other than ours. */
+  constructor(column: string, sample: Arrow.Vector) {
+    const Vector = sample.constructor as typeof Arrow.Vector;
+    this.#column = column;
+    this.#vectorOf = (data) => new Vector([data]);
   }
-}
 
-function validityOf(data: Arrow.Data): Uint8Array | undefined {
-  return data.nullCount > 0 ? sliceBitmap(data.nullBitmap, data.offset, data.length) : undefined;
-}
-
-/** Kernels trust offsets and UTF-8, so both are checked here. */
-function draftText(column: string, data: Arrow.Data): ChunkDraft {
-  const source: ArrayLike<number | bigint> = data.valueOffsets;
-  const first = Number(source[0]);
-  const offsets = Int32Array.from({ length: data.length + 1 }, (_, row) => Number(source[row]) - first);
-  const bytes = bytesOf(data.values).subarray(first, first + offsets[data.length]);
-  const isSound = (offset: number, row: number) =>
-    offset >= (offsets[row - 1] ?? 0) && (bytes[offset] & 0xc0) !== 0x80;
-  if (bytes.length !== offsets[data.length] || !offsets.every(isSound) || !isUtf8(bytes)) {
-    throw invalidArgument(
-      `Column ${quoted(column)} of the Arrow table is damaged: its text is not valid UTF-8.`,
+  draft(data: Arrow.Data, dtype: DType): ChunkDraft {
+    if (Number(data.typeId) === TYPE.Null)
+      return draftStored(new Array<Stored>(data.length).fill(null), dtype);
+    const validity = data.nullCount > 0 ? sliceBitmap(data.nullBitmap, data.offset, data.length) : undefined;
+    const draft = this.#buffers(data, dtype, (row) => !validity || bitAt(validity, 0, row));
+    if (draft) return { ...draft, validity: validity && pieceOf(validity) };
+    return draftValues(
+      [...this.#vectorOf(data)],
+      dtype,
+      0,
+      data.length,
+      () => `Column ${quoted(this.#column)} of the Arrow table:`,
     );
   }
-  return { values: pieceOf(offsets), bytes: pieceOf(bytes) };
-}
 
-/** Keeps a text dictionary that is smaller than the rows it serves. */
-function draftDictionary(column: string, data: Arrow.Data): ChunkDraft | undefined {
-  const { dictionary } = data;
-  if (dictionary?.data.length !== 1 || Number(dictionary.type.typeId) !== TYPE.Utf8) return undefined;
-  if (dictionary.nullCount > 0 || dictionary.length === 0 || dictionary.length > data.length)
-    return undefined;
-  const validity = validityOf(data);
-  const codes = Int32Array.from({ length: data.length }, (_, row) => {
-    const code = validity && !bitAt(validity, 0, row) ? 0 : Number(data.values[row]);
-    if (code >= 0 && code < dictionary.length) return code;
-    throw invalidArgument(
-      `Column ${quoted(column)} of the Arrow table is damaged: its dictionary has no entry ${code}.`,
+  #damaged(problem: string): ShardframeError {
+    return invalidArgument(`Column ${quoted(this.#column)} of the Arrow table is damaged: ${problem}.`);
+  }
+
+  /** Offsets from 0, and where they began. */
+  #offsets(data: Arrow.Data, limit: number): { offsets: Int32Array; first: number } {
+    const source: ArrayLike<number | bigint> = data.valueOffsets;
+    const first = Number(source[0] ?? 0);
+    const offsets = Int32Array.from(
+      { length: data.length + 1 },
+      (_, row) => Number(source[row] ?? 0) - first,
     );
-  });
-  return {
-    values: pieceOf(codes),
-    dictionary: { rows: dictionary.length, draft: draftText(column, dictionary.data[0]) },
-  };
-}
+    if (
+      first < 0 ||
+      first + offsets[data.length] > limit ||
+      offsets.some((offset, row) => offset < (offsets[row - 1] ?? 0))
+    ) {
+      throw this.#damaged('its offsets are out of order or out of range');
+    }
+    return { offsets, first };
+  }
 
-function draftBuffers(column: string, data: Arrow.Data, dtype: DType): ChunkDraft | undefined {
-  const typeId = Number(data.typeId);
-  if (typeId === TYPE.Dictionary) return draftDictionary(column, data);
-  if (typeId === TYPE.Utf8 || typeId === TYPE.LargeUtf8) return draftText(column, data);
-  if (typeId === TYPE.Null || typeId === TYPE.Utf8View) return undefined;
-  if (typeId === TYPE.Float && Number((data.type as Arrow.Float).precision) === HALF_PRECISION)
-    return undefined;
-  // A slice of Arrow data moves the start of its values, but not of its bitmaps.
-  if (laneOf(dtype) === 'Bool')
-    return { values: pieceOf(sliceBitmap(data.values, data.offset, data.length)) };
-  return { values: pieceOf(bytesOf(data.values).subarray(0, data.length * widthOf(dtype))) };
-}
+  #bytes(data: Arrow.Data, isText: boolean): ChunkDraft {
+    const { offsets, first } = this.#offsets(data, data.values.length);
+    const bytes = bytesOf(data.values).subarray(first, first + offsets[data.length]);
+    if (isText && (!isUtf8(bytes) || offsets.some((offset) => (bytes[offset] & 0xc0) === 0x80)))
+      throw this.#damaged('its text is not valid UTF-8');
+    return { values: pieceOf(offsets), bytes: pieceOf(bytes) };
+  }
 
-/** Encodes a vector of one chunk. Layouts other than ours go through the library's own reading. */
-export function draftArrow(column: string, vector: Arrow.Vector, dtype: DType): ChunkDraft {
-  const [data] = vector.data;
-  const draft = draftBuffers(column, data, dtype);
-  if (!draft) return draftValues(column, [...vector], dtype, 0, vector.length);
-  const validity = validityOf(data);
-  return { ...draft, validity: validity && pieceOf(validity) };
+  /** Keeps a text dictionary that is smaller than the rows it serves. */
+  #dictionary(data: Arrow.Data, isValid: (row: number) => boolean): ChunkDraft | undefined {
+    const { dictionary } = data;
+    if (dictionary?.data.length !== 1 || Number(dictionary.type.typeId) !== TYPE.Utf8) return undefined;
+    if (dictionary.nullCount > 0 || dictionary.length === 0 || dictionary.length > data.length)
+      return undefined;
+    const codes = Int32Array.from({ length: data.length }, (_, row) =>
+      isValid(row) ? Number(data.values[row]) : 0,
+    );
+    if (codes.some((code) => code < 0 || code >= dictionary.length))
+      throw this.#damaged('a code is not in its dictionary');
+    return {
+      values: pieceOf(codes),
+      dictionary: { rows: dictionary.length, draft: this.#bytes(dictionary.data[0], true) },
+    };
+  }
+
+  // A slice of Arrow data moves the start of its values and of a struct's children, but not of its bitmaps.
+  #fields(data: Arrow.Data, { fields }: Struct): ChunkDraft {
+    const children = new Map(
+      (data.type as Arrow.Struct).children.map(({ name }, at) => [name, data.children[at]]),
+    );
+    return {
+      children: Object.entries(fields).flatMap(([name, field]) =>
+        [children.get(name)].flatMap((child) =>
+          child ? this.draft(child.slice(0, data.length), field) : [],
+        ),
+      ),
+    };
+  }
+
+  #items(data: Arrow.Data, item: DType): ChunkDraft {
+    const [child] = data.children;
+    const { offsets, first } =
+      Number(data.typeId) === TYPE.FixedSizeList
+        ? { offsets: Int32Array.from({ length: data.length + 1 }, (_, row) => row * data.stride), first: 0 }
+        : this.#offsets(data, child.length);
+    return {
+      values: pieceOf(offsets),
+      children: [this.draft(child.slice(first, offsets[data.length]), item)],
+    };
+  }
+
+  #buffers(data: Arrow.Data, dtype: DType, isValid: (row: number) => boolean): ChunkDraft | undefined {
+    const typeId = Number(data.typeId);
+    const rows = { length: data.length };
+    if (typeId === TYPE.Dictionary)
+      return laneOf(dtype) === 'Text' ? this.#dictionary(data, isValid) : undefined;
+    if (dtype.kind === 'List') return this.#items(data, dtype.item);
+    if (dtype.kind === 'Struct') return this.#fields(data, dtype);
+    if (laneOf(dtype) === 'Text')
+      return [TYPE.Utf8, TYPE.LargeUtf8, TYPE.Binary, TYPE.LargeBinary].includes(typeId)
+        ? this.#bytes(data, dtype.kind === 'String')
+        : undefined;
+    if (dtype.kind === 'Bool') return { values: pieceOf(sliceBitmap(data.values, data.offset, data.length)) };
+    if (typeId === TYPE.Float && Number((data.type as Arrow.Float).precision) === HALF_PRECISION)
+      return undefined;
+    if (dtype.kind === 'Date' && data.values.BYTES_PER_ELEMENT === 8) {
+      return {
+        values: pieceOf(
+          Int32Array.from(rows, (_, row) => Math.floor(Number(data.values[row]) / MILLISECONDS_PER_DAY)),
+        ),
+      };
+    }
+    if (dtype.kind === 'Time') {
+      const step = BigInt(NANOSECONDS[TIME_UNITS[(data.type as Arrow.Time).unit]]);
+      return { values: pieceOf(BigInt64Array.from(rows, (_, row) => BigInt(data.values[row]) * step)) };
+    }
+    return { values: pieceOf(bytesOf(data.values).subarray(0, data.length * widthOf(dtype))) };
+  }
 }

@@ -1,12 +1,14 @@
 // Copies partitions into an apache-arrow table. Importing the library is slow, so import this file on first use.
 import * as Arrow from 'apache-arrow';
-import type { DType } from '../core/dtype.js';
+import { type Categorical, childDTypes, type DType } from '../core/dtype.js';
 import { arrayOf, laneOf, widthOf } from '../core/storage.js';
+import { CATEGORICAL_KEY, TIME_UNITS } from './arrow-types.js';
 import { sliceBitmap } from './bitmap.js';
 import { ABSENT, type Chunk, type Partition } from './partition.js';
 import { store } from './store.js';
+import { readColumn } from './to-values.js';
 
-const ARROW_TYPES: Readonly<Record<DType['kind'], new () => Arrow.DataType>> = {
+const SIMPLE_TYPES = {
   Bool: Arrow.Bool,
   Int8: Arrow.Int8,
   Int16: Arrow.Int16,
@@ -19,34 +21,111 @@ const ARROW_TYPES: Readonly<Record<DType['kind'], new () => Arrow.DataType>> = {
   Float32: Arrow.Float32,
   Float64: Arrow.Float64,
   String: Arrow.Utf8,
+  Binary: Arrow.Binary,
+  Date: Arrow.DateDay,
+  Time: Arrow.TimeNanosecond,
 };
 
-function dataOf(chunk: Chunk, rows: number, dtype: DType, type: Arrow.DataType): Arrow.Data {
+function typeOf(dtype: DType): Arrow.DataType {
+  switch (dtype.kind) {
+    case 'Datetime':
+      return new Arrow.Timestamp(TIME_UNITS.indexOf(dtype.timeUnit), dtype.timeZone);
+    case 'Duration':
+      return new Arrow.Duration(TIME_UNITS.indexOf(dtype.timeUnit));
+    case 'Decimal':
+      return new Arrow.Decimal(dtype.scale, dtype.precision, 128);
+    case 'Categorical':
+      return new Arrow.Dictionary(new Arrow.Utf8(), new Arrow.Int32(), undefined, dtype.ordered);
+    case 'List':
+      return new Arrow.List(fieldOf('item', dtype.item));
+    case 'Struct':
+      return new Arrow.Struct(Object.entries(dtype.fields).map(([name, field]) => fieldOf(name, field)));
+    default:
+      return new SIMPLE_TYPES[dtype.kind]();
+  }
+}
+
+function fieldOf(name: string, dtype: DType): Arrow.Field {
+  const metadata =
+    dtype.kind === 'Categorical'
+      ? new Map([[CATEGORICAL_KEY, dtype.categories ? 'given' : 'open']])
+      : undefined;
+  return new Arrow.Field(name, typeOf(dtype), true, metadata);
+}
+
+/** One dictionary for all batches of a Categorical, as Arrow's file format needs. */
+class Categories {
+  readonly #codes: Map<unknown, number>;
+  readonly #users: Arrow.Data[] = [];
+
+  constructor(dtype: Categorical) {
+    this.#codes = new Map(dtype.categories?.map((category, code) => [category, code]));
+  }
+
+  codeOf(category: unknown): number {
+    return category === null
+      ? 0
+      : (this.#codes.get(category) ?? this.#codes.set(category, this.#codes.size).size - 1);
+  }
+
+  use(data: Arrow.Data): Arrow.Data {
+    this.#users.push(data);
+    return data;
+  }
+
+  finish(): void {
+    const dictionary = Arrow.vectorFromArray([...this.#codes.keys()].map(String), new Arrow.Utf8());
+    for (const data of this.#users) data.dictionary = dictionary;
+  }
+}
+
+function dataOf(
+  chunk: Chunk,
+  start: number,
+  rows: number,
+  dtype: DType,
+  type: Arrow.DataType,
+  dictionaries: Map<Arrow.DataType, Categories>,
+): Arrow.Data {
   const memory = store.read(chunk.slab);
-  const copy = (start: number, length: number) => new Uint8Array(memory.subarray(start, start + length));
-  const copyBits = (start: number) =>
-    new Uint8Array(sliceBitmap(memory.subarray(start), chunk.firstRow, rows));
+  const first = chunk.firstRow + start;
+  const copy = (from: number, length: number) => new Uint8Array(memory.subarray(from, from + length));
+  const copyBits = (from: number) => new Uint8Array(sliceBitmap(memory.subarray(from), first, rows));
   const validity = chunk.validity === ABSENT ? undefined : copyBits(chunk.validity);
-  const build = (values: ArrayBufferView, offsets?: Int32Array) =>
-    new Arrow.Data(type, 0, rows, validity ? -1 : 0, {
+  const build = (values?: ArrayBufferView, offsets?: Int32Array, children?: Arrow.Data[]) => {
+    const buffers = {
       [Arrow.BufferType.OFFSET]: offsets,
       [Arrow.BufferType.DATA]: values,
       [Arrow.BufferType.VALIDITY]: validity,
-    });
-
-  if (laneOf(dtype) === 'Bool') return build(copyBits(chunk.values));
-  if (laneOf(dtype) === 'Text') {
-    const offsets = new Int32Array(memory.buffer, chunk.values + chunk.firstRow * 4, rows + 1);
-    const first = offsets[0];
-    return build(
-      copy(chunk.bytes + first, offsets[rows] - first),
-      offsets.map((offset) => offset - first),
+    };
+    return new Arrow.Data(type, 0, rows, validity ? -1 : 0, buffers, children);
+  };
+  const children = (from: number, count: number) =>
+    chunk.children?.map((child, at) =>
+      dataOf(child, from, count, childDTypes(dtype)[at], type.children[at].type, dictionaries),
     );
+
+  if (dtype.kind === 'Categorical') {
+    const categories = dictionaries.get(type) ?? new Categories(dtype);
+    dictionaries.set(type, categories);
+    const values = readColumn([{ rows, columns: [{ ...chunk, firstRow: first }] }], 0, {
+      name: '',
+      dtype,
+      bigint: false,
+    });
+    return categories.use(build(Int32Array.from(values, (value) => categories.codeOf(value))));
   }
-  const width = widthOf(dtype);
-  return build(
-    new (arrayOf(dtype))(copy(chunk.values + chunk.firstRow * width, rows * width).buffer, 0, rows),
-  );
+  if (dtype.kind === 'Bool') return build(copyBits(chunk.values));
+  if (dtype.kind === 'Struct') return build(undefined, undefined, children(first, rows));
+  if (dtype.kind === 'List' || laneOf(dtype) === 'Text') {
+    const own = new Int32Array(memory.buffer, chunk.values + first * 4, rows + 1);
+    const offsets = own.map((offset) => offset - own[0]);
+    return dtype.kind === 'List'
+      ? build(undefined, offsets, children(own[0], offsets[rows]))
+      : build(copy(chunk.bytes + own[0], offsets[rows]), offsets);
+  }
+  const bytes = copy(chunk.values + first * widthOf(dtype), rows * widthOf(dtype));
+  return build(new (arrayOf(dtype))(bytes.buffer, 0, bytes.length / arrayOf(dtype).BYTES_PER_ELEMENT));
 }
 
 /** One record batch per partition. No chunk may be dictionary-encoded. */
@@ -55,18 +134,26 @@ export function toArrowTable(
   names: readonly string[],
   dtypes: readonly DType[],
 ): Arrow.Table {
-  const fields = names.map(
-    (name, position) => new Arrow.Field(name, new ARROW_TYPES[dtypes[position].kind](), true),
-  );
+  const fields = names.map((name, position) => fieldOf(name, dtypes[position]));
   const schema = new Arrow.Schema(fields);
-  const batches = partitions.map(({ rows, columns }) => {
-    const children = columns.map((chunk, position) =>
-      dataOf(chunk, rows, dtypes[position], fields[position].type),
-    );
-    return new Arrow.RecordBatch(
-      schema,
-      Arrow.makeData({ type: new Arrow.Struct(fields), length: rows, nullCount: 0, children }),
-    );
-  });
+  const dictionaries = new Map<Arrow.DataType, Categories>();
+  const columns = partitions.map(({ rows, columns }) =>
+    columns.map((chunk, position) =>
+      dataOf(chunk, 0, rows, dtypes[position], fields[position].type, dictionaries),
+    ),
+  );
+  for (const categories of dictionaries.values()) categories.finish();
+  const batches = partitions.map(
+    ({ rows }, batch) =>
+      new Arrow.RecordBatch(
+        schema,
+        Arrow.makeData({
+          type: new Arrow.Struct(fields),
+          length: rows,
+          nullCount: 0,
+          children: columns[batch],
+        }),
+      ),
+  );
   return new Arrow.Table(schema, batches);
 }

@@ -1,8 +1,24 @@
 // Arrow buffers to JavaScript values. The results are copies, which outlive their slabs.
 import { isAscii } from 'node:buffer';
-import { type DType, isInteger, isSigned } from '../core/dtype.js';
+import { formatDecimal } from '../core/decimals.js';
+import {
+  childDTypes,
+  type DType,
+  isInteger,
+  isSigned,
+  isTemporal,
+  type TemporalDType,
+} from '../core/dtype.js';
 import { ShardframeError } from '../core/errors.js';
-import { arrayOf, laneOf, widthOf } from '../core/storage.js';
+import {
+  arrayOf,
+  categoriesByCode,
+  laneOf,
+  NANOSECONDS,
+  nanosecondsOf,
+  type Values,
+  widthOf,
+} from '../core/storage.js';
 import { quoted } from '../core/text.js';
 import { bitAt } from './bitmap.js';
 import { ABSENT, type Chunk, countRows, type Partition } from './partition.js';
@@ -19,14 +35,26 @@ type ValueReader = (row: number) => unknown;
 
 /** A slice this long or longer would keep its whole parent string alive. */
 const SHARED_SLICE_LENGTH = 13;
+const LATEST_JAVASCRIPT_DATE = 8.64e15;
 
-function textReader(memory: Buffer, chunk: Chunk, rows: number): ValueReader {
-  const offsets = new Int32Array(memory.buffer, chunk.values + chunk.firstRow * 4, rows + 1);
+function cannotHold({ name }: ColumnReading, value: number | bigint, problem: string): ShardframeError {
+  const subject = name === '' ? 'The result is' : `Column ${quoted(name)} holds`;
+  return new ShardframeError('OVERFLOW', `${subject} ${value}, ${problem}`, {
+    column: name,
+    value: String(value),
+  });
+}
+
+function textReader(memory: Buffer, chunk: Chunk, offsets: Int32Array, dtype: DType): ValueReader {
   const first = offsets[0];
-  const bytes = memory.subarray(chunk.bytes + first, chunk.bytes + offsets[rows]);
+  const bytes = memory.subarray(chunk.bytes + first, chunk.bytes + offsets[offsets.length - 1]);
+  if (dtype.kind === 'Binary')
+    return (row) => new Uint8Array(bytes.subarray(offsets[row] - first, offsets[row + 1] - first));
   // Slicing one string is several times faster than decoding each value.
   const whole =
-    bytes.length < rows * SHARED_SLICE_LENGTH * 2 && isAscii(bytes) ? bytes.toString('latin1') : undefined;
+    bytes.length < offsets.length * SHARED_SLICE_LENGTH * 2 && isAscii(bytes)
+      ? bytes.toString('latin1')
+      : undefined;
   return (row) => {
     const start = offsets[row] - first;
     const end = offsets[row + 1] - first;
@@ -36,38 +64,113 @@ function textReader(memory: Buffer, chunk: Chunk, rows: number): ValueReader {
   };
 }
 
-function valueReader(memory: Buffer, chunk: Chunk, rows: number, column: ColumnReading): ValueReader {
-  const { dtype } = column;
-  if (chunk.dictionary) {
-    const distinct = new Array<unknown>(chunk.dictionary.rows);
-    const readDistinct = valueReader(
-      store.read(chunk.dictionary.chunk.slab),
-      chunk.dictionary.chunk,
-      distinct.length,
-      column,
-    );
-    const codes = new Int32Array(memory.buffer, chunk.values + chunk.firstRow * 4, rows);
-    return (row) => (distinct[codes[row]] ??= readDistinct(codes[row]));
-  }
-  if (laneOf(dtype) === 'Text') return textReader(memory, chunk, rows);
-  if (laneOf(dtype) === 'Bool') return (row) => bitAt(memory, chunk.values, chunk.firstRow + row);
-  const values = new (arrayOf(dtype))(memory.buffer, chunk.values + chunk.firstRow * widthOf(dtype), rows);
-  if (!isInteger(dtype) || widthOf(dtype) < 8 || column.bigint) return (row) => values[row];
-
-  const halves = new Int32Array(memory.buffer, values.byteOffset, rows * 2);
-  const signed = isSigned(dtype);
+function exactNumberReader(values: Values, column: ColumnReading): ValueReader {
+  const halves = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+  const signed = isSigned(column.dtype);
   return (row) => {
     const value =
       (signed ? halves[row * 2 + 1] : halves[row * 2 + 1] >>> 0) * 2 ** 32 + (halves[row * 2] >>> 0);
-    if (Math.abs(value) < 2 ** 53 || BigInt(Math.abs(value) === 2 ** 53 ? value : 0) === values[row])
+    if (Math.abs(value) < 2 ** 53 || (Math.abs(value) === 2 ** 53 && BigInt(value) === values[row]))
       return value;
-    throw new ShardframeError(
-      'OVERFLOW',
-      `${column.name === '' ? 'The result is' : `Column ${quoted(column.name)} holds`} ${values[row]}, which a JavaScript number ` +
-        'cannot hold exactly. Pass { bigint: true } to get 64-bit integers as bigints.',
-      { column: column.name, value: String(values[row]) },
+    throw cannotHold(
+      column,
+      values[row],
+      'which a JavaScript number cannot hold exactly. Pass { bigint: true } to get 64-bit integers as bigints.',
     );
   };
+}
+
+function temporalReader(values: Values, dtype: TemporalDType, column: ColumnReading): ValueReader {
+  const stepsPerMillisecond = NANOSECONDS.ms / nanosecondsOf(dtype);
+  const millisecondsPerStep = nanosecondsOf(dtype) / NANOSECONDS.ms;
+  if (dtype.kind === 'Time' || dtype.kind === 'Duration') {
+    return (row) =>
+      stepsPerMillisecond > 1
+        ? Number(values[row]) / stepsPerMillisecond
+        : Number(values[row]) * millisecondsPerStep;
+  }
+  const divisor = BigInt(Math.ceil(stepsPerMillisecond));
+  return (row) => {
+    const steps = BigInt(values[row]);
+    const milliseconds =
+      divisor > 1n
+        ? Number(steps / divisor) - Number(steps % divisor < 0n)
+        : Number(steps) * millisecondsPerStep;
+    if (Math.abs(milliseconds) <= LATEST_JAVASCRIPT_DATE) return new Date(milliseconds);
+    throw cannotHold(
+      column,
+      steps,
+      'which is beyond the years of a JavaScript Date. Cast the column to String or Int64 first.',
+    );
+  };
+}
+
+function fixedWidthReader(memory: Buffer, start: number, rows: number, column: ColumnReading): ValueReader {
+  const { dtype } = column;
+  if (dtype.kind === 'Decimal') {
+    return (row) =>
+      formatDecimal(
+        (memory.readBigInt64LE(start + row * 16 + 8) << 64n) | memory.readBigUInt64LE(start + row * 16),
+        dtype.scale,
+      );
+  }
+  const values = new (arrayOf(dtype))(memory.buffer, start, rows);
+  if (isTemporal(dtype)) return temporalReader(values, dtype, column);
+  if (dtype.kind === 'Categorical') {
+    const categories = categoriesByCode(dtype);
+    return (row) => categories[Number(values[row])];
+  }
+  return isInteger(dtype) && widthOf(dtype) === 8 && !column.bigint
+    ? exactNumberReader(values, column)
+    : (row) => values[row];
+}
+
+function presentReader(
+  memory: Buffer,
+  chunk: Chunk,
+  first: number,
+  rows: number,
+  column: ColumnReading,
+): ValueReader {
+  const { dtype } = column;
+  const words = (count: number) => new Int32Array(memory.buffer, chunk.values + first * 4, count);
+  const children = (start: number, count: number) =>
+    childDTypes(dtype).flatMap((child, at) =>
+      chunk.children ? [chunkReader(chunk.children[at], start, count, { ...column, dtype: child })] : [],
+    );
+  if (chunk.dictionary) {
+    const read = chunkReader(chunk.dictionary.chunk, 0, chunk.dictionary.rows, column);
+    const codes = words(rows);
+    // Bytes can be changed, so each row gets its own.
+    if (dtype.kind === 'Binary') return (row) => read(codes[row]);
+    const distinct = new Array<unknown>(chunk.dictionary.rows);
+    return (row) => (distinct[codes[row]] ??= read(codes[row]));
+  }
+  if (dtype.kind === 'List') {
+    const offsets = words(rows + 1);
+    const [read] = children(offsets[0], offsets[rows] - offsets[0]);
+    return (row) =>
+      Array.from({ length: offsets[row + 1] - offsets[row] }, (_, item) =>
+        read(offsets[row] - offsets[0] + item),
+      );
+  }
+  if (dtype.kind === 'Struct') {
+    const [names, readers] = [Object.keys(dtype.fields), children(first, rows)];
+    return (row) => Object.fromEntries(names.map((name, at) => [name, readers[at](row)]));
+  }
+  if (laneOf(dtype) === 'Text') return textReader(memory, chunk, words(rows + 1), dtype);
+  if (laneOf(dtype) === 'Bool') return (row) => bitAt(memory, chunk.values, first + row);
+  return fixedWidthReader(memory, chunk.values + first * widthOf(dtype), rows, column);
+}
+
+/** Reads `rows` rows from `start` on, which it numbers from 0. */
+function chunkReader(chunk: Chunk, start: number, rows: number, column: ColumnReading): ValueReader {
+  const memory = store.read(chunk.slab);
+  const first = chunk.firstRow + start;
+  const read = presentReader(memory, chunk, first, rows, column);
+  return chunk.validity === ABSENT
+    ? read
+    : (row) => (bitAt(memory, chunk.validity, first + row) ? read(row) : null);
 }
 
 /** All values of the column at `position`. */
@@ -79,13 +182,21 @@ export function readColumn(
   const values = new Array<unknown>(countRows(partitions));
   let next = 0;
   for (const { rows, columns } of partitions) {
-    const chunk = columns[position];
-    const memory = store.read(chunk.slab);
-    const read = valueReader(memory, chunk, rows, column);
-    for (let row = 0; row < rows; row++) {
-      const isValid = chunk.validity === ABSENT || bitAt(memory, chunk.validity, chunk.firstRow + row);
-      values[next++] = isValid ? read(row) : null;
-    }
+    const read = chunkReader(columns[position], 0, rows, column);
+    for (let row = 0; row < rows; row++) values[next++] = read(row);
+  }
+  return values;
+}
+
+/** The values of a column of numbers that has no nulls. */
+export function readTypedArray(partitions: readonly Partition[], dtype: DType): Values {
+  const values = new (arrayOf(dtype))(countRows(partitions));
+  const bytes = Buffer.from(values.buffer);
+  const width = widthOf(dtype);
+  let next = 0;
+  for (const { rows, columns } of partitions) {
+    const [{ slab, values: start, firstRow }] = columns;
+    next += store.read(slab).copy(bytes, next, start + firstRow * width, start + (firstRow + rows) * width);
   }
   return values;
 }

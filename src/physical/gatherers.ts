@@ -1,8 +1,8 @@
 // What the calling thread does with each output of a stage. It only handles descriptions of partitions.
-import { countRows, headOf, type Partition } from '../partition/partition.js';
+import { countBytes, countRows, type Partition } from '../partition/partition.js';
 import { store } from '../partition/store.js';
+import { sliceTable } from '../partition/views.js';
 import type { Job, PartitionsNode } from './job.js';
-import { rowBytes } from './splits.js';
 import type { StageOutput, TextSink } from './stages.js';
 import type { TaskResult } from './task.js';
 
@@ -13,12 +13,12 @@ export interface Gatherer {
   finish(): PartitionsNode[];
 }
 
-function collector(job: Job, limit = Number.POSITIVE_INFINITY): Gatherer {
+function collector(job: Job, limit?: number): Gatherer {
   const parts: PartitionsNode[] = [];
-  let room = limit;
+  let room = limit ?? Number.POSITIVE_INFINITY;
   return {
     accept(partitions) {
-      const kept = headOf(partitions, room);
+      const kept = limit === undefined ? partitions : sliceTable(partitions, 0, room);
       if (kept.length > 0) parts.push(job.hold(kept));
       room -= countRows(kept);
       return room === 0;
@@ -40,7 +40,7 @@ function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 
       const partitions = lists.flat();
       // Partials that overflowed a table have too few keys in common for one thread to gain by merging them.
       if (lists.some((list) => countRows(list) >= tableGroups)) return partitions;
-      const queue = job.queueFor(countRows(partitions) * rowBytes(dtypes));
+      const queue = job.queueFor(countBytes(partitions));
       task = job.run(queue, taskOf({ kind: 'partitions', partitions, dtypes }), inputs);
       return (await task.result).outputs[0] ?? [];
     });

@@ -8,6 +8,7 @@ export class HeldTable implements TableHandle {
   /** Dropped once the table is filled, so that what it was made from can be freed. */
   recipe: Plan | undefined;
   rows: number | undefined;
+  rowBytes: number[] | undefined;
   /** Settles when the query that is running the recipe has ended, well or not. */
   filling: Promise<void> | undefined;
   #partitions: readonly Partition[] | undefined;
@@ -42,7 +43,11 @@ export class HeldTable implements TableHandle {
     if (this.#disposed) return;
     this.#release = store.retainFor(this, slabsOf(partitions));
     this.#partitions = partitions;
-    this.rows = countRows(partitions);
+    const rows = countRows(partitions);
+    this.rows = rows;
+    this.rowBytes = partitions[0]?.columns.map(
+      (_, at) => partitions.reduce((bytes, part) => bytes + part.rows * part.columns[at].rowBytes, 0) / rows,
+    );
     this.recipe = undefined;
   }
 

@@ -29,8 +29,9 @@ export async function inferCsv(
     taperingSizer(splitBytes, job.config),
   );
   const samples = files.filter(isSampled).flatMap((file) => sampleFile(file, sampleBlocks, sampleBlockBytes));
+  const taskOf = job.tasksOf([]);
   const splits = [...whole, ...samples].map(
-    (split): Split => ({ source: { kind: 'csvTypes', split }, isSample: isSampled(split.file) }),
+    (split): Split => ({ task: taskOf({ kind: 'csvTypes', split }), isSample: isSampled(split.file) }),
   );
   const bytes = [...whole, ...samples].reduce((sum, { from, to }) => sum + to - from, 0);
 
@@ -45,7 +46,6 @@ export async function inferCsv(
       name: 'infer csv',
       splits,
       bytes,
-      taskOf: job.tasksOf([]),
       signal,
       accept(result, source) {
         if ('split' in source) accept(result.seen ?? [], source.split.file);

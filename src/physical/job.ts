@@ -1,6 +1,6 @@
 // One running query: its graph, the queues of its executors, and its meters.
 import type { Configuration } from '../core/settings.js';
-import { type Chunk, type Partition, slabsOf } from '../partition/partition.js';
+import { type Partition, slabsOf } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
 import type { ProgressMeter } from '../scheduler/progress.js';
@@ -17,6 +17,9 @@ export interface Executors {
 /** Values in flight in one batch, over all steps; a very wide program gets shorter vectors. */
 const BATCH_VALUES = 2 ** 21;
 const LEAST_VECTOR_ROWS = 64;
+
+const PROCESS_ID = Math.random().toString(36).slice(2);
+let nextStage = 0;
 
 function releasePartitions(partitions: readonly Partition[]): void {
   store.release(slabsOf(partitions));
@@ -50,17 +53,18 @@ export class Job {
   }
 
   /** Gives the task of a program for each source. */
-  tasksOf(program: Program, scalars: readonly Chunk[] = []): (source: TaskSource) => Task {
+  tasksOf(program: Program, tables: Task['tables'] = []): (source: TaskSource) => Task {
     const { onWarning: _, ...plain } = this.config;
     const vectorRows = Math.min(
       plain.vectorRows,
       Math.max(LEAST_VECTOR_ROWS, Math.floor(BATCH_VALUES / countSteps(program))),
     );
     const settings: TaskSettings = { ...plain, vectorRows };
-    return (source) => ({ source, program, scalars, settings });
+    const stageId = `${PROCESS_ID}:${nextStage++}`;
+    return (source) => ({ source, program, tables, stageId, settings });
   }
 
-  /** `input` keeps what the task reads in memory for as long as it runs. */
+  /** `inputs` keep what the task reads in memory for as long as it runs. */
   run(
     queue: TaskQueue<Task, TaskResult>,
     task: Task,

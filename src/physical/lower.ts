@@ -1,158 +1,180 @@
-// From logical plans to stages. Filters and projections only extend a stream; a stage ends where some
+// From logical plans to stages. Filters, projections and probes only extend a stream; a stage ends where some
 // plan needs all of its input.
-import { internalError } from '../core/errors.js';
 import type { Configuration } from '../core/settings.js';
-import { type AnyNode, type Expr, isPlan, type Plan, type ScalarRef } from '../plan/nodes.js';
-import { childrenOf, postOrder, substituter } from '../plan/walk.js';
-import { HeldTable } from './held-table.js';
-import { lowerAggregate } from './lower-aggregate.js';
-import type { FilterChain } from './program-builder.js';
+import { pickColumns, sliceTable } from '../partition/views.js';
+import { estimator } from '../plan/estimate.js';
 import {
+  type AnyNode,
+  type Expr,
+  isPlan,
+  type PersistPlan,
+  type Plan,
+  type TablePlan,
+} from '../plan/nodes.js';
+import { childrenOf, postOrder } from '../plan/walk.js';
+import { HeldTable } from './held-table.js';
+import { broadcastSide, lowerJoin } from './lower-join.js';
+import { lowerNumber, lowerShift, lowerSlice, lowerZip, streamOfDataset } from './lower-positions.js';
+import { lowerAggregate, lowerCumulative } from './lower-reductions.js';
+import { lowerSort } from './lower-sort.js';
+import { StageBuilder } from './stage-builder.js';
+import { type Dataset, type TextSink, view } from './stages.js';
+import {
+  byKey,
   collectSink,
-  type Origin,
-  positionIn,
-  positionsOf,
+  type Lowerer,
   type Sink,
-  StageBuilder,
-} from './stage-builder.js';
-import type { Dataset, TextSink } from './stages.js';
-
-/** A plan's rows: those of an origin that pass some filters. */
-interface Stream {
-  readonly origin: Origin;
-  readonly filters: FilterChain | undefined;
-  /** Puts an expression over the plan's columns in terms of the origin's. */
-  readonly translate: (expr: Expr) => Expr;
-}
+  type Stream,
+  streamFrom,
+  translator,
+} from './streams.js';
 
 /** What a caller wants of a plan: partitions, partitions without dictionaries, or text. */
 export type Delivery = { readonly kind: 'partitions' | 'plainPartitions' } | TextSink;
 
-function translator(columns: ReadonlyMap<number, Expr>): Stream['translate'] {
-  return substituter(({ key }) => {
-    const expr = columns.get(key);
-    if (!expr) throw internalError(`Column ${key} is used, but was pruned`);
-    return expr;
+function oneAfterAnother(datasets: readonly Dataset[]): Dataset {
+  return datasets.length === 1 ? datasets[0] : view(datasets, (...tables) => tables.flat());
+}
+
+/** A table has all its columns, whichever the plan has kept. */
+function streamOfTable(plan: TablePlan | PersistPlan, whole: Dataset): Stream {
+  return streamOfDataset(
+    plan,
+    view([whole], (table) =>
+      pickColumns(
+        table,
+        plan.columns.map(({ key }) => key),
+      ),
+    ),
+  );
+}
+
+class Lowering implements Lowerer {
+  readonly stages = new StageBuilder(({ plan, key }) => {
+    const { dataset, positionOf } = this.#materialize(plan);
+    return { dataset, column: positionOf(key) };
   });
-}
+  readonly #config: Configuration;
+  readonly #estimate = estimator();
+  readonly #streams = new Map<Plan, readonly Stream[]>();
+  readonly #datasets = new Map<Plan, { dataset: Dataset; positionOf: (key: number) => number }>();
 
-function streamFrom(origin: Origin): Stream {
-  return { origin, filters: undefined, translate: (expr) => expr };
-}
+  constructor(config: Configuration) {
+    this.#config = config;
+  }
 
-class Lowering {
-  readonly stages = new StageBuilder((scalar) => this.#scalar(scalar));
-  readonly #streams = new Map<Plan, Stream>();
-  readonly #datasets = new Map<Plan, { dataset: Dataset; positions: ReadonlyMap<number, number> }>();
-
-  /** Must be called on each node after its children, which keeps the call stack flat. */
+  /** Calling this on each node after its children keeps the call stack flat. */
   visit(node: AnyNode): void {
-    if (isPlan(node)) this.#streams.set(node, this.#stream(node));
+    if (isPlan(node)) this.streamsOf(node);
     else if (node.kind === 'scalar') this.#materialize(node.plan);
   }
 
   deliver(plan: Plan, delivery: Delivery): Dataset {
     if (delivery.kind === 'partitions') return this.#materialize(plan).dataset;
-    if (delivery.kind !== 'csv') return this.#attach(plan, plan.columns, collectSink(undefined, true));
+    if (delivery.kind !== 'csv')
+      return this.attach(this.streamsOf(plan), plan.columns, collectSink(undefined, true));
     const { format } = delivery;
-    return this.#attach(plan, plan.columns, {
-      output: delivery,
-      operator: (output) => [{ kind: 'encodeCsv', output, format }],
-    });
+    // Text is written as it comes, so each stream waits for the one before.
+    const written = this.streamsOf(plan).reduce<Dataset | undefined>((earlier, stream) => {
+      const sink: Sink = {
+        output: delivery,
+        side: earlier && { input: earlier },
+        operator: (output) => [{ kind: 'encodeCsv', output, format }],
+      };
+      return this.attach([stream], plan.columns, sink);
+    }, undefined);
+    return written ?? oneAfterAnother([]);
   }
 
-  #streamOf(plan: Plan): Stream {
-    const stream = this.#streams.get(plan);
-    if (!stream) throw internalError('A plan was lowered before its input');
-    return stream;
+  /** There are several if the plan has a concat in it. */
+  streamsOf(plan: Plan): readonly Stream[] {
+    const streams = this.#streams.get(plan) ?? [this.#lower(plan)].flat();
+    this.#streams.set(plan, streams);
+    return streams;
   }
 
-  #attach(plan: Plan, exprs: readonly Expr[], sink: Sink): Dataset {
-    const { origin, filters, translate } = this.#streamOf(plan);
-    return this.stages.attach(origin, filters, exprs.map(translate), sink);
+  attach(streams: readonly Stream[], exprs: readonly Expr[], sink: Sink): Dataset {
+    return oneAfterAnother(
+      streams.map((stream) => this.stages.attach(stream, exprs.map(stream.translate), sink)),
+    );
   }
 
   /** Columns that are already in partitions are passed on by reference. */
-  #collect(plan: Plan, exprs: readonly Expr[], limit?: number): Dataset {
-    const { origin, filters, translate } = this.#streamOf(plan);
-    const columns = exprs.map(translate).filter((expr) => expr.kind === 'column');
-    if (origin.kind !== 'dataset' || filters || columns.length < exprs.length)
-      return this.#attach(plan, exprs, collectSink(limit));
-    const picked: Dataset = {
-      kind: 'pick',
-      input: origin.dataset,
-      positions: columns.map(({ key }) => positionIn(origin.positions, key)),
-    };
-    return limit === undefined ? picked : { kind: 'head', input: picked, count: limit };
+  collect(plan: Plan, exprs: readonly Expr[], limit?: number): Dataset {
+    const parts = this.streamsOf(plan).map((stream) => {
+      const { origin, segment, filters, translate } = stream;
+      const columns = exprs.map(translate).filter((expr) => expr.kind === 'column');
+      if (
+        origin.kind !== 'dataset' ||
+        origin.isVirtual ||
+        segment ||
+        filters ||
+        columns.length < exprs.length
+      ) {
+        return this.attach([stream], exprs, collectSink(limit));
+      }
+      const positions = columns.map(({ key }) => key).map(byKey(origin.columns, (position) => position));
+      return view([origin.dataset], (table) => pickColumns(table, positions));
+    });
+    return limit === undefined
+      ? oneAfterAnother(parts)
+      : view(parts, (...tables) => sliceTable(tables.flat(), 0, limit));
   }
 
   #materialize(plan: Plan) {
     const result = this.#datasets.get(plan) ?? {
-      dataset: this.#collect(plan, plan.columns),
-      positions: positionsOf(plan.columns),
+      dataset: this.collect(plan, plan.columns),
+      positionOf: byKey(plan.columns, (position) => position),
     };
     this.#datasets.set(plan, result);
     return result;
   }
 
-  #scalar({ plan, key }: ScalarRef) {
-    const { dataset, positions } = this.#materialize(plan);
-    return { input: dataset, position: positionIn(positions, key) };
-  }
-
-  #stream(plan: Plan): Stream {
-    const fromDataset = (dataset: Dataset, positions = positionsOf(plan.columns)) =>
-      streamFrom({ kind: 'dataset', plan, dataset, positions });
-    const keysAsPositions = () => new Map(plan.columns.map(({ key }) => [key, key]));
+  #lower(plan: Plan): Stream | readonly Stream[] {
     switch (plan.kind) {
       case 'unit':
-        return fromDataset({ kind: 'unit' });
+        return streamOfDataset(
+          plan,
+          view([], () => [{ rows: 1, columns: [] }]),
+        );
       case 'scan':
         return streamFrom({ kind: 'scan', plan });
       case 'table':
-        return fromDataset({ kind: 'table', table: HeldTable.behind(plan.table) }, keysAsPositions());
+        return streamOfTable(plan, { kind: 'table', table: HeldTable.behind(plan.table) });
       case 'persist':
-        return fromDataset(
-          {
-            kind: 'persist',
-            input: this.#materialize(plan.input).dataset,
-            table: HeldTable.behind(plan.table),
-          },
-          keysAsPositions(),
-        );
-      case 'filter': {
-        const input = this.#streamOf(plan.input);
-        return { ...input, filters: { predicate: input.translate(plan.predicate), before: input.filters } };
-      }
-      case 'project': {
-        const input = this.#streamOf(plan.input);
-        return {
+        return streamOfTable(plan, {
+          kind: 'persist',
+          input: this.#materialize(plan.input).dataset,
+          table: HeldTable.behind(plan.table),
+        });
+      case 'filter':
+        return this.streamsOf(plan.input).map((input) => ({
           ...input,
-          translate: translator(
-            new Map(plan.columns.map(({ key }, position) => [key, input.translate(plan.exprs[position])])),
-          ),
-        };
-      }
-      case 'limit':
-        return fromDataset(this.#collect(plan.input, plan.columns, plan.count));
-      case 'zip': {
-        const kept = positionsOf(plan.columns);
-        const inputs = plan.inputs.map((input, side) =>
-          this.#collect(
-            input,
-            input.columns.filter(({ key }) => kept.has(key + plan.offsets[side])),
-          ),
-        );
-        return fromDataset({ kind: 'zip', inputs });
-      }
-      case 'aggregate': {
-        const { args, sink, dtypes, merge, results } = lowerAggregate(plan);
-        const dataset = this.#attach(plan.input, args, sink);
-        return {
-          ...streamFrom({ kind: 'groups', plan, dataset, dtypes, spec: merge }),
-          translate: translator(results),
-        };
-      }
+          filters: { predicate: input.translate(plan.predicate), before: input.filters },
+        }));
+      case 'project':
+        return this.streamsOf(plan.input).map((input) => ({
+          ...input,
+          translate: translator(plan.columns, plan.exprs.map(input.translate)),
+        }));
+      case 'concat':
+        return plan.inputs.flatMap((input) => this.streamsOf(input));
+      case 'slice':
+        return lowerSlice(plan, this);
+      case 'number':
+        return lowerNumber(plan, this);
+      case 'shift':
+        return lowerShift(plan, this);
+      case 'zip':
+        return lowerZip(plan, this);
+      case 'aggregate':
+        return lowerAggregate(plan, this);
+      case 'cumulative':
+        return lowerCumulative(plan, this);
+      case 'sort':
+        return lowerSort(plan, this, this.#config);
+      case 'join':
+        return lowerJoin(plan, broadcastSide(plan, this.#estimate, this.#config), this);
     }
   }
 }
@@ -163,7 +185,7 @@ export function lower(
   deliveries: readonly Delivery[],
   config: Configuration,
 ): Dataset[] {
-  const lowering = new Lowering();
+  const lowering = new Lowering(config);
   for (const node of postOrder<AnyNode>(roots, childrenOf)) lowering.visit(node);
   const datasets = roots.map((plan, position) => lowering.deliver(plan, deliveries[position]));
   lowering.stages.finish(config);

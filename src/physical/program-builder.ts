@@ -36,14 +36,14 @@ export class ProgramBuilder {
   readonly steps: Step[] = [];
   /** The key of each column that the program's batches must have. */
   readonly inputKeys: number[] = [];
-  readonly #scalarPosition: (scalar: ScalarRef) => number;
+  readonly #placeOfScalar: (scalar: ScalarRef) => { table: number; column: number };
   readonly #whole: Scope = { step: WHOLE_BATCH, depth: 0, outer: undefined, selections: new Map() };
   readonly #scopes = new Map<FilterChain | undefined, Scope>([[undefined, this.#whole]]);
   /** By expression, or by key for a column. */
   readonly #values = new Map<AnyNode | number, Value[]>();
 
-  constructor(scalarPosition: (scalar: ScalarRef) => number) {
-    this.#scalarPosition = scalarPosition;
+  constructor(placeOfScalar: (scalar: ScalarRef) => { table: number; column: number }) {
+    this.#placeOfScalar = placeOfScalar;
   }
 
   addOperator(
@@ -107,7 +107,7 @@ export class ProgramBuilder {
       case 'literal':
         return { op: 'literal', scope: WHOLE_BATCH, dtype, value: expr.value };
       case 'scalar':
-        return { op: 'scalar', scope: WHOLE_BATCH, dtype, scalar: this.#scalarPosition(expr) };
+        return { op: 'scalar', scope: WHOLE_BATCH, dtype, ...this.#placeOfScalar(expr) };
       case 'call': {
         const args = expr.args.map((arg) => this.#bring(arg, scope));
         return {

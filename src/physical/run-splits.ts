@@ -5,7 +5,7 @@ import type { Job, PartitionsNode } from './job.js';
 import type { Task, TaskResult, TaskSource } from './task.js';
 
 export interface Split {
-  readonly source: TaskSource;
+  readonly task: Task;
   /** Holds what the task reads from memory. It is released when the split is done with. */
   readonly input?: PartitionsNode;
   /** A look at the middle of a file, which counts for nothing if it fails. */
@@ -19,7 +19,6 @@ export interface SplitRun {
   readonly bytes: number;
   /** The first split is small and may well be all that is needed: it runs alone, on the calling thread. */
   readonly probes?: boolean;
-  readonly taskOf: (source: TaskSource) => Task;
   /** Holds what every task reads. */
   readonly shared?: PartitionsNode;
   readonly signal: AbortSignal;
@@ -33,9 +32,13 @@ const TASKS_AHEAD = 2;
 export async function runSplits(job: Job, run: SplitRun): Promise<void> {
   const { splits, probes, signal } = run;
   const queue = job.queueFor(run.bytes);
-  const start = (split: Split, source = split.source): GraphNode<TaskResult> => {
+  const start = (split: Split, source = split.task.source): GraphNode<TaskResult> => {
     const inputs = [split.input, run.shared].filter((input) => input !== undefined);
-    return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, run.taskOf(source), inputs);
+    return job.run(
+      probes && split === splits[0] ? job.queueFor(0) : queue,
+      { ...split.task, source },
+      inputs,
+    );
   };
   const ahead = (position: number) => (probes && position === 0 ? 0 : queue.slots * TASKS_AHEAD);
   const meter = job.meter.beginStage(run.name, splits.length);
@@ -43,7 +46,7 @@ export async function runSplits(job: Job, run: SplitRun): Promise<void> {
 
   for (const [attempt, split, remaining] of inOrder(splits, ahead, start)) {
     signal.throwIfAborted();
-    const { source } = split;
+    const { source } = split.task;
     let node: GraphNode<TaskResult> | undefined = attempt;
     if ('split' in source && !source.split.exact) {
       // A guess stands if it began where the split before it ended. Its errors may come of a wrong guess too.

@@ -1,11 +1,10 @@
 // How a stage's input is shared out among tasks. It depends on the input and the settings alone, never on
 // timing, so that the same query gives the same bits.
-import type { DType } from '../core/dtype.js';
 import type { Configuration } from '../core/settings.js';
 import type { CsvFile } from '../core/sources.js';
-import { widthOf } from '../core/storage.js';
 import type { CsvSplit } from '../io/csv/split-reader.js';
-import { countRows, type Partition, slicePartition } from '../partition/partition.js';
+import { bytesPerRow, countBytes, type Partition } from '../partition/partition.js';
+import { slicePartition } from '../partition/views.js';
 import { BUCKETS } from './task.js';
 
 /** Gives the size of the next split, from the bytes that are left. */
@@ -42,22 +41,10 @@ export function splitFiles(files: readonly CsvFile[], sizer: Sizer): CsvSplit[] 
   return splits;
 }
 
-/** Roughly: text counts as its view. */
-export function rowBytes(dtypes: readonly DType[]): number {
-  return Math.max(
-    1,
-    dtypes.reduce((bytes, dtype) => bytes + widthOf(dtype), 0),
-  );
-}
-
 /** Runs of whole partitions. */
-export function splitPartitions(
-  partitions: readonly Partition[],
-  bytesPerRow: number,
-  sizer: Sizer,
-): Partition[][] {
+export function splitPartitions(partitions: readonly Partition[], sizer: Sizer): Partition[][] {
   const runs: Partition[][] = [];
-  let remaining = countRows(partitions) * bytesPerRow;
+  let remaining = countBytes(partitions);
   let room = 0;
   for (const partition of partitions) {
     if (room <= 0) {
@@ -65,28 +52,56 @@ export function splitPartitions(
       room = sizer(remaining);
     }
     runs[runs.length - 1].push(partition);
-    room -= partition.rows * bytesPerRow;
-    remaining -= partition.rows * bytesPerRow;
+    room -= countBytes([partition]);
+    remaining -= countBytes([partition]);
   }
   return runs;
 }
 
-/** For each of some ranges of buckets, that range of every partition, in order. There is at least one. */
-export function splitBuckets(
+/** Some buckets that one task takes. A heavy one is a single bucket with far more than a task's share. */
+export interface BucketRange {
+  readonly first: number;
+  readonly end: number;
+  readonly isHeavy: boolean;
+}
+
+/** Cuts the buckets of shuffled partitions into ranges of about equal work. None is empty. */
+export function bucketRanges(
   partitions: readonly Partition[],
-  { mergeRows, threads }: Configuration,
-): Partition[][] {
-  const wanted = Math.ceil(countRows(partitions) / mergeRows);
-  const count =
-    wanted <= 1 ? 1 : Math.min(BUCKETS, Math.ceil(wanted / Math.max(threads, 1)) * Math.max(threads, 1));
-  const ranges = Array.from({ length: count }, (_, range) =>
-    partitions.flatMap((partition) => {
-      const [start, end] = [range, range + 1].map(
-        (edge) => partition.buckets?.[Math.floor((edge * BUCKETS) / count)] ?? 0,
-      );
-      return start < end ? [slicePartition(partition, start, end)] : [];
-    }),
-  );
-  const filled = ranges.filter((range) => range.length > 0);
-  return filled.length > 0 ? filled : [[]];
+  { bucketRows, bucketBytes, threads }: Configuration,
+): BucketRange[] {
+  // In tasks' worth.
+  const loads = new Float64Array(BUCKETS);
+  for (const partition of partitions) {
+    const rowLoad = Math.max(1 / bucketRows, bytesPerRow(partition) / bucketBytes);
+    const { buckets = [] } = partition;
+    for (let bucket = 0; bucket < BUCKETS; bucket++)
+      loads[bucket] += (buckets[bucket + 1] - buckets[bucket]) * rowLoad;
+  }
+  const total = loads.reduce((sum, load) => sum + load);
+  const lanes = Math.max(threads, 1);
+  const share = total <= 1 ? Number.POSITIVE_INFINITY : total / (Math.ceil(total / lanes) * lanes);
+  const ranges: BucketRange[] = [];
+  let first = 0;
+  let load = 0;
+  const cut = (end: number, isHeavy: boolean) => {
+    if (load > 0) ranges.push({ first, end, isHeavy });
+    [first, load] = [end, 0];
+  };
+  loads.forEach((bucketLoad, bucket) => {
+    const isHeavy = bucketLoad > share * 2;
+    if (isHeavy) cut(bucket, false);
+    load += bucketLoad;
+    if (load >= share) cut(bucket + 1, isHeavy);
+  });
+  cut(BUCKETS, false);
+  return ranges;
+}
+
+/** That range of every partition, in order. */
+export function rowsInRange(partitions: readonly Partition[], { first, end }: BucketRange): Partition[] {
+  return partitions.flatMap((partition) => {
+    const { buckets = [] } = partition;
+    return buckets[first] < buckets[end] ? [slicePartition(partition, buckets[first], buckets[end])] : [];
+  });
 }

@@ -1,190 +1,179 @@
-// Gathers all work on one source into as few stages as its dependencies allow.
-import type { DType } from '../core/dtype.js';
-import { internalError } from '../core/errors.js';
+// Gathers all work on one origin into as few stages as its dependencies allow.
 import type { Configuration } from '../core/settings.js';
-import { laneOf, widthOf } from '../core/storage.js';
-import type { AnyNode, ColumnRef, Expr, Plan, ScalarRef, ScanPlan } from '../plan/nodes.js';
+import { pickColumns } from '../partition/views.js';
+import { rowBytesOf } from '../plan/estimate.js';
+import type { AnyNode, ColumnRef, Expr, ScalarRef, ScanPlan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
 import { operandsOf, postOrder } from '../plan/walk.js';
-import { type FilterChain, operatorProgram, ProgramBuilder } from './program-builder.js';
+import { type FilterChain, ProgramBuilder } from './program-builder.js';
 import {
   type Dataset,
   dependenciesOf,
+  isOnlyHeads,
   type PhysicalNode,
+  type Side,
   type Stage,
-  type StageOutput,
   type StageSource,
+  view,
 } from './stages.js';
-import type { AggregateSpec, OperatorSpec, Program } from './task.js';
+import { byKey, collectSink, type Origin, type Segment, type Sink, type Stream } from './streams.js';
 
-/** Where a stream of rows begins. */
-export type Origin =
-  | { readonly kind: 'scan'; readonly plan: ScanPlan }
-  /** `positions` gives the dataset's column for each key. */
-  | {
-      readonly kind: 'dataset';
-      readonly plan: Plan;
-      readonly dataset: Dataset;
-      readonly positions: ReadonlyMap<number, number>;
-    }
-  /** Merged partial aggregates. A key is a position among the group keys and state columns. */
-  | {
-      readonly kind: 'groups';
-      readonly plan: Plan;
-      readonly dataset: Dataset;
-      readonly dtypes: readonly DType[];
-      readonly spec: AggregateSpec;
-    };
+/** The dataset that holds a Scalar, and its column there. */
+export type LocateScalar = (scalar: ScalarRef) => { readonly dataset: Dataset; readonly column: number };
 
-/** An operator that ends a pipeline, given the number of its output. */
-export interface Sink {
-  readonly output: StageOutput;
-  readonly operator: (output: number) => readonly [spec: OperatorSpec, next?: Program];
+/** The part of a stream that says which rows it has. */
+type Flow = Pick<Stream, 'segment' | 'filters'>;
+
+function columnsWith(keys: readonly number[], columns: readonly ColumnRef[]): ColumnRef[] {
+  return keys.map(byKey(columns, (position) => columns[position]));
 }
 
-export function collectSink(limit?: number, plain?: boolean): Sink {
+function sourceOf(origin: Origin, keys: readonly number[]): StageSource {
+  if (origin.kind === 'join') return { kind: 'join', input: origin.dataset };
+  if (origin.kind === 'dataset') {
+    const positions = keys.map(byKey(origin.columns, (position) => position));
+    const input = view([origin.dataset], (table) => pickColumns(table, positions));
+    return {
+      kind: 'dataset',
+      input,
+      dtypes: dtypesOf(columnsWith(keys, origin.columns)),
+      sharing: origin.sharing,
+    };
+  }
+  const { scan, columns } = origin.plan;
+  const declared = new Set(scan.declared);
   return {
-    output: { kind: 'collect', limit },
-    operator: (output) => [{ kind: 'collect', output, limit, plain }],
+    kind: 'csv',
+    scan,
+    columns: columnsWith(keys, columns).map(({ name, dtype }) => ({
+      name,
+      dtype,
+      declared: declared.has(name),
+    })),
   };
 }
 
-export function positionIn(positions: ReadonlyMap<number, number>, key: number): number {
-  const position = positions.get(key);
-  if (position === undefined) throw internalError(`Column ${key} is used, but was pruned`);
-  return position;
-}
-
-export function positionsOf(columns: readonly ColumnRef[]): Map<number, number> {
-  return new Map(columns.map(({ key }, position) => [key, position]));
-}
-
-function columnsWith(keys: readonly number[], { columns }: Plan): ColumnRef[] {
-  const positions = positionsOf(columns);
-  return keys.map((key) => columns[positionIn(positions, key)]);
-}
-
-function estimateBytes({ scan, width }: ScanPlan, columns: readonly ColumnRef[]): number {
-  const textBytes = scan.files.reduce((bytes, { size }) => bytes + size, 0) / width;
-  return columns.reduce(
-    (bytes, { dtype }) =>
-      bytes + scan.estimatedRows * widthOf(dtype) + (laneOf(dtype) === 'Text' ? textBytes : 0),
-    0,
-  );
-}
-
-interface Draft {
+/** A stage whose program is still growing. */
+class Draft {
   readonly stage: Stage;
-  readonly builder: ProgramBuilder;
-}
+  readonly root: ProgramBuilder;
+  readonly #locateScalar: LocateScalar;
+  readonly #builders = new Map<Segment | undefined, ProgramBuilder>();
+  readonly #scalarTables = new Map<Dataset, number>();
 
-function isOnlyHeads({ stage }: Draft): boolean {
-  return stage.outputs.every((output) => output.kind === 'collect' && output.limit !== undefined);
+  constructor(origin: Origin, locateScalar: LocateScalar) {
+    this.#locateScalar = locateScalar;
+    this.root = this.#newBuilder(undefined);
+    this.stage = {
+      kind: 'stage',
+      origin: origin.plan,
+      source: sourceOf(origin, []),
+      program: this.root.steps,
+      sides: [],
+      outputs: [],
+    };
+  }
+
+  feed({ segment, filters }: Flow, exprs: readonly Expr[], sink: Sink): Dataset {
+    const output = this.stage.outputs.push(sink.output) - 1;
+    this.#builderAfter(segment).addOperator(
+      filters,
+      exprs,
+      ...sink.operator(output, this.#addSide(sink.side)),
+    );
+    return { kind: 'output', stage: this.stage, output };
+  }
+
+  #addSide(side: Side | undefined): number {
+    return side ? this.stage.sides.push(side) - 1 : -1;
+  }
+
+  #newBuilder(after: Segment | undefined): ProgramBuilder {
+    const builder = new ProgramBuilder((scalar) => {
+      const { dataset, column } = this.#locateScalar(scalar);
+      const table = this.#scalarTables.get(dataset) ?? this.#addSide({ input: dataset });
+      this.#scalarTables.set(dataset, table);
+      return { table, column };
+    });
+    this.#builders.set(after, builder);
+    return builder;
+  }
+
+  #builderAfter(segment: Segment | undefined): ProgramBuilder {
+    const known = this.#builders.get(segment);
+    if (known || !segment) return known ?? this.root;
+    const outer = this.#builderAfter(segment.before);
+    const builder = this.#newBuilder(segment);
+    outer.addOperator(
+      segment.filters,
+      segment.args,
+      segment.spec(builder.inputKeys, this.#addSide(segment.side)),
+      builder.steps,
+    );
+    return builder;
+  }
 }
 
 export class StageBuilder {
   /** Each stage of an origin depends on the one before it. */
   readonly #drafts = new Map<Origin, Draft[]>();
-  readonly #scalarOf: (scalar: ScalarRef) => Stage['scalars'][number];
+  readonly #locateScalar: LocateScalar;
 
-  constructor(scalarOf: (scalar: ScalarRef) => Stage['scalars'][number]) {
-    this.#scalarOf = scalarOf;
+  constructor(locateScalar: LocateScalar) {
+    this.#locateScalar = locateScalar;
   }
 
-  /** Feeds a sink from the first stage of the origin that its scalars do not depend on. */
-  attach(origin: Origin, filters: FilterChain | undefined, exprs: readonly Expr[], sink: Sink): Dataset {
-    const drafts = this.#drafts.get(origin) ?? [];
-    this.#drafts.set(origin, drafts);
-    const used = [...exprs];
-    for (let link = filters; link; link = link.before) used.push(link.predicate);
-    const scalars = postOrder<AnyNode>(used, operandsOf).filter((node) => node.kind === 'scalar');
+  /** Feeds a sink from the first stage of the stream's origin that nothing it needs depends on. */
+  attach(stream: Stream, exprs: readonly Expr[], sink: Sink): Dataset {
+    const drafts = this.#drafts.get(stream.origin) ?? [];
+    this.#drafts.set(stream.origin, drafts);
     const upstream = new Set<PhysicalNode>();
-    postOrder(
-      scalars.map((scalar) => this.#scalarOf(scalar).input),
-      dependenciesOf,
-      upstream,
-    );
+    if (drafts.length > 0) postOrder(this.#needs(stream, exprs, sink), dependenciesOf, upstream);
     const draft =
-      drafts.find(({ stage }) => !upstream.has(stage)) ?? drafts[drafts.push(this.#begin(origin)) - 1];
-    return this.#feed(draft, filters, exprs, sink);
+      drafts.find(({ stage }) => !upstream.has(stage)) ??
+      drafts[drafts.push(new Draft(stream.origin, this.#locateScalar)) - 1];
+    return draft.feed(stream, exprs, sink);
   }
 
   /** Settles what each stage reads, now that all of its sinks are known. */
   finish(config: Configuration): void {
     for (const [origin, drafts] of this.#drafts) {
-      const cached = origin.kind === 'scan' ? this.#cache(origin.plan, drafts, config) : undefined;
-      drafts.forEach(({ stage, builder }, pass) => {
-        const from = pass > 0 && cached ? cached : origin;
-        stage.source = sourceOf(from, builder.inputKeys);
-        if (from.kind === 'groups')
-          stage.program = operatorProgram(
-            from.dtypes,
-            { ...from.spec, emits: builder.inputKeys },
-            builder.steps,
-          );
+      const cached = origin.kind === 'scan' ? cacheScan(origin.plan, drafts, config) : undefined;
+      drafts.forEach(({ stage, root }, pass) => {
+        stage.source = sourceOf(pass > 0 && cached ? cached : origin, root.inputKeys);
       });
     }
   }
 
-  #begin(origin: Origin): Draft {
-    const scalars: Stage['scalars'] = [];
-    const builder = new ProgramBuilder((scalar) => scalars.push(this.#scalarOf(scalar)) - 1);
-    const stage: Stage = {
-      kind: 'stage',
-      origin: origin.plan,
-      source: sourceOf(origin, []),
-      program: builder.steps,
-      scalars,
-      outputs: [],
+  #needs(stream: Stream, exprs: readonly Expr[], sink: Sink): Dataset[] {
+    const used = [exprs];
+    const sides = [sink.side];
+    const addFilters = (filters: FilterChain | undefined) => {
+      for (let link = filters; link; link = link.before) used.push([link.predicate]);
     };
-    return { stage, builder };
-  }
-
-  #feed(
-    { stage, builder }: Draft,
-    filters: FilterChain | undefined,
-    exprs: readonly Expr[],
-    sink: Sink,
-  ): Dataset {
-    const output = stage.outputs.push(sink.output) - 1;
-    builder.addOperator(filters, exprs, ...sink.operator(output));
-    return { kind: 'output', stage, output };
-  }
-
-  /** Has the first reading of a file keep the columns that later ones need, if they are small enough. */
-  #cache(
-    plan: ScanPlan,
-    [first, ...later]: readonly Draft[],
-    { memoryLimit, cacheShare }: Configuration,
-  ): Origin | undefined {
-    if (isOnlyHeads(first) || later.every(isOnlyHeads)) return undefined;
-    const columns = columnsWith([...new Set(later.flatMap(({ builder }) => builder.inputKeys))], plan);
-    if (estimateBytes(plan, columns) > memoryLimit * cacheShare) return undefined;
-    return {
-      kind: 'dataset',
-      plan,
-      dataset: this.#feed(first, undefined, columns, collectSink()),
-      positions: positionsOf(columns),
-    };
+    addFilters(stream.filters);
+    for (let segment = stream.segment; segment; segment = segment.before) {
+      addFilters(segment.filters);
+      used.push(segment.args);
+      sides.push(segment.side);
+    }
+    const scalars = postOrder<AnyNode>(used.flat(), operandsOf).filter((node) => node.kind === 'scalar');
+    return [
+      ...scalars.map((scalar) => this.#locateScalar(scalar).dataset),
+      ...sides.flatMap((side) => side?.input ?? []),
+    ];
   }
 }
 
-function sourceOf(origin: Origin, keys: readonly number[]): StageSource {
-  if (origin.kind === 'groups') return { kind: 'buckets', input: origin.dataset, dtypes: origin.dtypes };
-  const columns = columnsWith(keys, origin.plan);
-  if (origin.kind === 'dataset') {
-    const positions = keys.map((key) => positionIn(origin.positions, key));
-    return {
-      kind: 'rows',
-      input: { kind: 'pick', input: origin.dataset, positions },
-      dtypes: dtypesOf(columns),
-    };
-  }
-  const { scan } = origin.plan;
-  const declared = new Set(scan.declared);
-  return {
-    kind: 'csv',
-    scan,
-    columns: columns.map(({ name, dtype }) => ({ name, dtype, declared: declared.has(name) })),
-  };
+/** Has the first reading of a file keep the columns that later ones need, if they are small enough. */
+function cacheScan(
+  plan: ScanPlan,
+  [first, ...later]: readonly Draft[],
+  { memoryLimit, cacheShare }: Configuration,
+): Origin | undefined {
+  if (isOnlyHeads(first.stage) || later.every(({ stage }) => isOnlyHeads(stage))) return undefined;
+  const columns = columnsWith([...new Set(later.flatMap(({ root }) => root.inputKeys))], plan.columns);
+  if (plan.scan.estimatedRows * rowBytesOf(plan, columns) > memoryLimit * cacheShare) return undefined;
+  const dataset = first.feed({ segment: undefined, filters: undefined }, columns, collectSink());
+  return { kind: 'dataset', plan, dataset, columns, sharing: 'runs' };
 }

@@ -4,25 +4,54 @@ import type { DType } from '../core/dtype.js';
 import type { CsvScan } from '../core/sources.js';
 import type { CsvFormat } from '../io/csv/encoder.js';
 import type { CsvColumn } from '../io/csv/field-parser.js';
+import type { Partition } from '../partition/partition.js';
 import type { Plan } from '../plan/nodes.js';
 import type { HeldTable } from './held-table.js';
-import type { Program } from './task.js';
+import type { OperatorSpec, Program } from './task.js';
 
-/** Partitions that exist, or will. Only a stage's output takes work; the others are views. */
+export type Table = readonly Partition[];
+
+/** Partitions that exist, or will. Only a stage's output takes work. */
 export type Dataset =
-  | { readonly kind: 'unit' }
   | { readonly kind: 'table'; readonly table: HeldTable }
   | { readonly kind: 'output'; readonly stage: Stage; readonly output: number }
-  | { readonly kind: 'pick'; readonly input: Dataset; readonly positions: readonly number[] }
-  | { readonly kind: 'head'; readonly input: Dataset; readonly count: number }
-  | { readonly kind: 'zip'; readonly inputs: readonly Dataset[] }
+  /** Rearranges the descriptions of other partitions; see partition/views.ts. */
+  | { readonly kind: 'view'; readonly inputs: readonly Dataset[]; readonly of: (...tables: Table[]) => Table }
   | { readonly kind: 'persist'; readonly input: Dataset; readonly table: HeldTable };
+
+export function view(inputs: readonly Dataset[], of: (...tables: Table[]) => Table): Dataset {
+  return { kind: 'view', inputs, of };
+}
+
+/**
+ * How a dataset is shared out among tasks.
+ * - `runs`: runs of partitions, of a size that suits the stage's outputs.
+ * - `steadyRuns`: runs that depend on the dataset alone, so that two stages have the same ones.
+ * - `whole`: all in one task.
+ * - `buckets`: ranges of buckets, and at least one task.
+ * - `ranges`: the same for buckets of a sort, of which the odd ones hold equal keys and can be cut anywhere.
+ */
+export type Sharing = 'runs' | 'steadyRuns' | 'whole' | 'buckets' | 'ranges';
 
 export type StageSource =
   | { readonly kind: 'csv'; readonly scan: CsvScan; readonly columns: readonly CsvColumn[] }
-  | { readonly kind: 'rows'; readonly input: Dataset; readonly dtypes: readonly DType[] }
-  /** Shuffled partitions, of which each task reads the same range of buckets. */
-  | { readonly kind: 'buckets'; readonly input: Dataset; readonly dtypes: readonly DType[] };
+  | {
+      readonly kind: 'dataset';
+      readonly input: Dataset;
+      readonly dtypes: readonly DType[];
+      readonly sharing: Sharing;
+    }
+  /** The shuffled left side of a join. The program's first operator is that join, and its table the right side. */
+  | { readonly kind: 'join'; readonly input: Dataset };
+
+/** A dataset that a stage's tasks get beside their source. */
+export interface Side {
+  readonly input: Dataset;
+  /** It has a partition per task, and each gets only those before its own. */
+  readonly isCarry?: boolean;
+  /** Each source row meets each of its rows. */
+  readonly multiplies?: boolean;
+}
 
 /** Where text goes, in order. */
 export interface TextSink {
@@ -44,9 +73,8 @@ export interface Stage {
   /** The plan whose rows it reads. */
   readonly origin: Plan;
   source: StageSource;
-  program: Program;
-  /** One-row datasets, and the column of each that the program uses. */
-  readonly scalars: { readonly input: Dataset; readonly position: number }[];
+  readonly program: Program;
+  readonly sides: Side[];
   readonly outputs: StageOutput[];
 }
 
@@ -54,39 +82,53 @@ export type PhysicalNode = Dataset | Stage;
 
 export function dependenciesOf(node: PhysicalNode): readonly PhysicalNode[] {
   switch (node.kind) {
-    case 'unit':
     case 'table':
       return [];
     case 'output':
       return [node.stage];
-    case 'zip':
+    case 'view':
       return node.inputs;
+    case 'persist':
+      return [node.input];
     case 'stage':
       return [
+        ...node.sides.map(({ input }) => input),
         ...('input' in node.source ? [node.source.input] : []),
-        ...node.scalars.map(({ input }) => input),
       ];
-    default:
-      return [node.input];
   }
 }
 
-const OUTPUT_NAMES = { collect: 'collect', partials: 'partial aggregate', csv: 'write csv' };
-const SOURCE_NAMES = { csv: 'scan csv', rows: 'read partitions', buckets: 'merge aggregate' };
-
-function stepNames(program: Program): string[] {
-  return program.flatMap((step) => {
-    if (step.op === 'operator') return step.next ? stepNames(step.next) : [];
-    return step.op === 'filter' ? ['filter'] : step.op === 'call' ? ['compute'] : [];
-  });
+/** Whether the first rows of its source may be all that a stage needs. */
+export function isOnlyHeads({ outputs }: Stage): boolean {
+  return outputs.every((output) => output.kind === 'collect' && output.limit !== undefined);
 }
 
-/** What is fused in a stage, as in "scan csv → compute → filter → partial aggregate". */
-export function describeStage({ source, program, outputs }: Stage): string {
-  const sinks = outputs.map((output) =>
-    output.kind === 'collect' && output.limit !== undefined ? 'head' : OUTPUT_NAMES[output.kind],
-  );
-  return [SOURCE_NAMES[source.kind], ...new Set(stepNames(program)), [...new Set(sinks)].join(' + ')].join(
-    ' → ',
-  );
+function operatorName(spec: OperatorSpec): string {
+  switch (spec.kind) {
+    case 'aggregate':
+      return spec.merges ? 'merge aggregate' : 'partial aggregate';
+    case 'join':
+      return `${spec.isBroadcast ? 'broadcast' : 'partitioned'} join`;
+    case 'sort':
+      return spec.limit === undefined ? 'sort' : 'top-k';
+    case 'collect':
+      return spec.limit === undefined ? 'collect' : 'head';
+    case 'encodeCsv':
+      return 'write csv';
+    default:
+      return spec.kind;
+  }
+}
+
+function stepNames(program: Program): string[] {
+  const names = program.flatMap((step) => {
+    if (step.op === 'operator') return [operatorName(step.spec), ...stepNames(step.next ?? [])];
+    return step.op === 'filter' ? ['filter'] : step.op === 'call' ? ['compute'] : [];
+  });
+  return [...new Set(names)];
+}
+
+/** What is fused in a stage, as in "scan csv → compute → filter → collect". */
+export function describeStage({ source, program }: Stage): string {
+  return [source.kind === 'csv' ? 'scan csv' : 'read partitions', ...stepNames(program)].join(' → ');
 }

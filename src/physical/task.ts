@@ -5,22 +5,64 @@ import type { Stored } from '../core/storage.js';
 import type { CsvFormat } from '../io/csv/encoder.js';
 import type { CsvColumn } from '../io/csv/field-parser.js';
 import type { CsvSplit } from '../io/csv/split-reader.js';
-import { type Chunk, type Partition, slabsOfChunks } from '../partition/partition.js';
-import type { AccumulatorSpec } from '../plan/accumulators.js';
+import type { AccumulatorSpec } from '../kernels/group-states.js';
+import type { SortField } from '../kernels/sorting.js';
+import { type Partition, slabsOf } from '../partition/partition.js';
 import type { FunctionName } from '../plan/functions.js';
-import type { CallOptions } from '../plan/nodes.js';
+import type { CallOptions, JoinKind } from '../plan/nodes.js';
 
 /** The scope of all rows of a batch. Any other scope is the position of the filter step that makes it. */
 export const WHOLE_BATCH = -1;
 
-/** Groups its first `keyCount` arguments. The others are the accumulators' values, or their states if it merges. */
-export interface AggregateSpec {
+/** An operator that gives batches to a next program. */
+interface Emitting {
+  /** Which of its columns that program wants. */
+  readonly emits: readonly number[];
+}
+
+/**
+ * Groups its first `keyCount` arguments. The others are the accumulators' values, or their states if it
+ * merges. Its columns are the keys, then the states.
+ */
+export interface AggregateSpec extends Emitting {
   readonly kind: 'aggregate';
   readonly merges: boolean;
   readonly keyCount: number;
   readonly accumulators: readonly AccumulatorSpec[];
-  /** Which of the keys and state columns go to the next program. */
-  readonly emits: readonly number[];
+}
+
+/** Its columns are its arguments, the accumulators' values, then their states after each row. */
+export interface CumulativeSpec extends Emitting {
+  readonly kind: 'cumulative';
+  readonly accumulators: readonly AccumulatorSpec[];
+  /** The table with the states of all earlier tasks' rows. */
+  readonly table: number;
+}
+
+/** Its columns are its arguments, then their encoded sort key. */
+export interface SortSpec extends Emitting {
+  readonly kind: 'sort';
+  readonly fields: readonly SortField[];
+  /** It keeps only so many of the first rows. */
+  readonly limit?: number;
+}
+
+/** The columns of one side of a join, and which of them are keys and which are passed on. */
+export interface JoinSide {
+  readonly dtypes: readonly DType[];
+  readonly keys: readonly number[];
+  readonly payload: readonly number[];
+}
+
+/** Builds one side from a table and probes it with the other, its arguments. Its columns are the left payload, then the right. */
+export interface JoinSpec extends Emitting {
+  readonly kind: 'join';
+  readonly how: JoinKind;
+  readonly sides: readonly [left: JoinSide, right: JoinSide];
+  readonly built: 0 | 1;
+  readonly table: number;
+  /** All tasks of the stage have the same table. */
+  readonly isBroadcast: boolean;
 }
 
 /** Keeps its rows as partitions. */
@@ -32,11 +74,13 @@ export interface CollectSpec {
   readonly plain?: boolean;
 }
 
-/** Keeps its rows as partitions that are ordered by the hash of the first `keyCount` arguments. */
+/** Keeps its rows as partitions that are ordered by bucket: by the hash of some columns, or by their range in a sorted sample. */
 export interface ShuffleSpec {
   readonly kind: 'shuffle';
   readonly output: number;
-  readonly keyCount: number;
+  readonly by:
+    | { readonly hashed: readonly number[] }
+    | { readonly fields: readonly SortField[]; readonly table: number };
 }
 
 /** Gives its text as partitions of one UInt8 column. */
@@ -46,16 +90,17 @@ export interface EncodeCsvSpec {
   readonly format: CsvFormat;
 }
 
-export type OperatorSpec = AggregateSpec | CollectSpec | ShuffleSpec | EncodeCsvSpec;
+export type OperatorSpec =
+  AggregateSpec | CumulativeSpec | SortSpec | JoinSpec | CollectSpec | ShuffleSpec | EncodeCsvSpec;
 
-export const BUCKET_BITS = 8;
+export const BUCKET_BITS = 9;
 export const BUCKETS = 2 ** BUCKET_BITS;
 
 /** Steps name each other by position. A step is skipped when its scope has no rows. */
 export type Step = { readonly scope: number } & (
   | { readonly op: 'input'; readonly column: number }
   | { readonly op: 'literal'; readonly dtype: DType; readonly value: Stored }
-  | { readonly op: 'scalar'; readonly dtype: DType; readonly scalar: number }
+  | { readonly op: 'scalar'; readonly dtype: DType; readonly table: number; readonly column: number }
   | {
       readonly op: 'call';
       readonly dtype: DType;
@@ -96,8 +141,10 @@ export type TaskSettings = Tuning & { readonly partitionRows: number };
 export interface Task {
   readonly source: TaskSource;
   readonly program: Program;
-  /** Chunks of one row. */
-  readonly scalars: readonly Chunk[];
+  /** What the program reads beside its source, such as Scalars and the built side of a join. */
+  readonly tables: readonly (readonly Partition[])[];
+  /** The same for all tasks of one run of a stage. */
+  readonly stageId: string;
   readonly settings: TaskSettings;
 }
 
@@ -117,7 +164,16 @@ export interface TaskResult extends TaskReport {
   readonly slabs: readonly number[];
 }
 
-export function slabsReadBy({ source, scalars }: Task): number[] {
-  const chunks = source.kind === 'partitions' ? source.partitions.flatMap(({ columns }) => columns) : [];
-  return slabsOfChunks([...chunks, ...scalars]);
+export function slabsReadBy({ source, tables }: Task): number[] {
+  return slabsOf([...(source.kind === 'partitions' ? source.partitions : []), ...tables.flat()]);
+}
+
+/** Whether a join gives a side's rows that have no match. */
+export function keepsUnmatched(how: JoinKind, side: number): boolean {
+  return how === 'outer' || (side === 0 ? how === 'left' || how === 'anti' : how === 'right');
+}
+
+/** Whether a join that builds a side must note which of its rows were matched, and so see all probing rows in one task. */
+export function tracksMatches(how: JoinKind, built: number): boolean {
+  return keepsUnmatched(how, built) || (how === 'semi' && built === 0);
 }

@@ -1,28 +1,31 @@
 // The running totals that reductions are made of. Each has an update and a merge kernel, and its partial
 // state is a few ordinary columns.
-import { DType } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { wideOf } from '../core/storage.js';
+
+function sumOf(input: DType): DType {
+  return input.kind === 'Decimal' ? DType.Decimal({ scale: input.scale }) : (wideOf(input) ?? input);
+}
 
 const STATES = {
   /** Rows, or with an argument those that are not null. */
   count: () => [DType.Int64],
-  /** The sum modulo 2^64, and how often it wrapped. */
-  integerSum: (input: DType) => [input, DType.Int64],
+  /** The sum modulo its dtype's range, and how often it wrapped. */
+  integerSum: (input: DType) => [sumOf(input), DType.Int64],
   /** The sum and its rounding error. */
   floatSum: () => [DType.Float64, DType.Float64],
+  /** Two words that only the kernel understands. */
+  product: (input: DType) => [sumOf(input), DType.Int64],
   /** Count, origin, mean less the origin, sum of squared deviations. */
   moments: () => [DType.Float64, DType.Float64, DType.Float64, DType.Float64],
   min: (input: DType) => [input],
   max: (input: DType) => [input],
+  /** All that are not null, in order. */
+  values: (input: DType) => [DType.List(input)],
 } satisfies Record<string, (input: DType) => DType[]>;
 
 export type AccumulatorKind = keyof typeof STATES;
 
-export interface AccumulatorSpec {
-  readonly kind: AccumulatorKind;
-  /** The dtype of its argument, if it has one. */
-  readonly input: DType | undefined;
-}
-
-export function stateOf({ kind, input }: AccumulatorSpec): DType[] {
-  return STATES[kind](input ?? DType.Int64);
+export function stateOf(kind: AccumulatorKind, input: DType = DType.Int64): DType[] {
+  return STATES[kind](input);
 }

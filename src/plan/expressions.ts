@@ -1,65 +1,163 @@
 // Builders of expressions. Each checks its dtypes, so that a mistake is reported by the call that made it.
-import { DType, describeDType, dtypeEquals } from '../core/dtype.js';
+import {
+  describeDType,
+  dtypeEquals,
+  isFloat,
+  isInteger,
+  isNested,
+  isTemporal,
+  isTextual,
+} from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
+import { inferDType } from '../core/infer.js';
 import { describeValue } from '../core/text.js';
-import { dtypeOfValue, toStored } from '../core/values.js';
-import { canCast, FUNCTIONS, type FunctionName } from './functions.js';
-import type { ColumnRef, Expr, Literal } from './nodes.js';
+import { toStored } from '../core/values.js';
+import { canCast, castCanFail } from './casts.js';
+import { FUNCTIONS, type FunctionName } from './functions.js';
+import type { AnyNode, CallOptions, ColumnRef, Expr, Literal } from './nodes.js';
 import { describeBriefly } from './print.js';
-import { adaptLiteral } from './promotion.js';
+import { asDecimal, candidatesBeside, commonDType } from './promotion.js';
+import { operandsOf, postOrder } from './walk.js';
 
 export function columnRef(key: number, name: string, dtype: DType): ColumnRef {
   return { kind: 'column', dtype, key, name };
 }
 
+export function wrongDType(
+  problem: string,
+  exprs: readonly Expr[],
+  remedy = 'Use another column, or cast() first.',
+): ShardframeError {
+  const given = exprs.map((expr) => `${describeBriefly(expr)} is ${describeDType(expr.dtype)}`).join(' and ');
+  return new ShardframeError('DTYPE', `${problem}, but ${given}. ${remedy}`);
+}
+
+export function checkKey(verb: string, key: Expr): void {
+  if (isNested(key.dtype))
+    throw wrongDType(`${verb} takes no List or Struct as a key`, [key], 'Use another column.');
+}
+
 /** Without a dtype, the value adapts to the operand that it meets. */
 export function literal(value: unknown, given?: DType): Literal {
-  const dtype = given ?? (value === null || value === undefined ? DType.Float64 : dtypeOfValue(value));
-  const stored = dtype && toStored(value, dtype);
-  if (!dtype || stored === undefined) {
-    const problem = dtype
-      ? `does not fit ${describeDType(dtype)}`
-      : 'has no dtype. Use a boolean, number, bigint, string or null';
-    throw new ShardframeError('DTYPE', `The value ${describeValue(value)} ${problem}.`);
-  }
-  return { kind: 'literal', dtype, value: stored, adaptable: !given };
+  const dtype = given ?? inferDType([value], () => 'The value');
+  const stored = toStored(value, dtype);
+  if (stored === undefined)
+    throw new ShardframeError(
+      'DTYPE',
+      `The value ${describeValue(value)} does not fit ${describeDType(dtype)}.`,
+    );
+  return { kind: 'literal', dtype, value: stored, plain: given ? undefined : { value } };
+}
+
+/** A call whose arguments are right already. */
+export function engineCall(
+  name: FunctionName,
+  dtype: DType,
+  args: readonly Expr[],
+  options?: CallOptions,
+): Expr {
+  return { kind: 'call', dtype, name, args, options };
 }
 
 export function cast(expr: Expr, dtype: DType, strict = true): Expr {
-  if (dtypeEquals(expr.dtype, dtype)) return expr;
   if (expr.kind === 'literal' && expr.value === null) return literal(null, dtype);
-  if (!canCast(expr.dtype, dtype)) {
-    const message = `${describeBriefly(expr)} is ${describeDType(expr.dtype)}, which cannot be cast to ${describeDType(dtype)}.`;
-    throw new ShardframeError('DTYPE', message);
-  }
-  return { kind: 'call', dtype, name: 'cast', args: [expr], options: { strict } };
+  if (dtypeEquals(expr.dtype, dtype)) return settled(expr);
+  if (canCast(expr.dtype, dtype)) return engineCall('cast', dtype, [expr], { strict });
+  throw new ShardframeError(
+    'DTYPE',
+    `${describeBriefly(expr)} is ${describeDType(expr.dtype)}, which cannot be cast to ${describeDType(dtype)}.`,
+  );
 }
 
-/** Where one of two operands is a plain value, or a null beside another plain value, it takes the other's dtype. */
-function adaptPair([left, right]: readonly Expr[]): Expr[] {
-  const adapt = (expr: Expr, other: Expr) => {
-    if (expr.kind !== 'literal') return expr;
-    const otherAdapts = other.kind === 'literal' && other.adaptable;
-    return otherAdapts && (expr.value !== null || other.value === null)
+/** A plain value that keeps its dtype from now on. */
+export function settled(expr: Expr): Expr {
+  return expr.kind === 'literal' && expr.plain ? { ...expr, plain: undefined } : expr;
+}
+
+/** Gives a plain value the dtype of the operand beside it, so that `int8.add(1)` stays Int8. Text beside a time is parsed. */
+export function adapt(expr: Expr, other: DType): Expr {
+  if (expr.kind !== 'literal' || !expr.plain) return expr;
+  if (expr.value === null || (expr.dtype.kind === 'String' && isTemporal(other))) return cast(expr, other);
+  const { value } = expr.plain;
+  const dtype = candidatesBeside(other, value, expr.dtype).find(
+    (candidate) => toStored(value, candidate) !== undefined,
+  );
+  return dtype ? literal(value, dtype) : expr;
+}
+
+/** Two plain values keep their own dtypes, unless one is null. A number that scales a Duration stays a number. */
+function adaptPair([left, right]: readonly Expr[], scales = false): Expr[] {
+  const adaptTo = (expr: Expr, other: Expr) => {
+    if (scales && other.dtype.kind === 'Duration') return expr;
+    const isNull = expr.kind === 'literal' && expr.value === null;
+    return other.kind === 'literal' && other.plain && (!isNull || other.value === null)
       ? expr
-      : adaptLiteral(expr, other.dtype);
+      : adapt(expr, other.dtype);
   };
-  return [adapt(left, right), adapt(right, left)];
+  return [adaptTo(left, right), adaptTo(right, left)];
 }
 
 export function call(name: FunctionName, ...operands: readonly Expr[]): Expr {
-  const rule = FUNCTIONS[name];
-  const args = rule.symbol ? adaptPair(operands) : operands;
+  const { symbol, resolve, takes } = FUNCTIONS[name];
+  const args = symbol
+    ? adaptPair(operands, name === 'mul' || name === 'div' || name === 'floorDiv')
+    : operands;
   const asBool = (arg: Expr) =>
-    arg.kind === 'literal' && arg.adaptable && arg.value === null ? DType.Bool : arg.dtype;
-  const signature = rule.resolve(args.map((arg) => arg.dtype)) ?? rule.resolve(args.map(asBool));
-  if (!signature) {
-    const given = args.map((arg) => `${describeBriefly(arg)} is ${describeDType(arg.dtype)}`).join(' and ');
-    throw new ShardframeError(
-      'DTYPE',
-      `${name} takes ${rule.takes}, but ${given}. Use another column, or cast() first.`,
-    );
-  }
-  const [dtypes, dtype] = signature;
-  return { kind: 'call', dtype, name, args: args.map((arg, position) => cast(arg, dtypes[position])) };
+    arg.kind === 'literal' && arg.plain && arg.value === null ? DType.Bool : arg.dtype;
+  const signature = resolve?.(args.map((arg) => arg.dtype)) ?? resolve?.(args.map(asBool));
+  if (!signature) throw wrongDType(`${name} takes ${takes}`, args);
+  const [dtypes, result, final = result] = signature;
+  const fitted = args.map((arg, position) => cast(arg, dtypes[position]));
+  // The ratio of two Durations is that of their counts.
+  const isRatio = isFloat(result) && !isFloat(dtypes[0]);
+  return cast(engineCall(name, result, isRatio ? fitted.map((arg) => cast(arg, result)) : fitted), final);
+}
+
+export function nullUnless(condition: Expr, value: Expr): Expr {
+  return engineCall('nullUnless', value.dtype, [condition, value]);
+}
+
+/** The result has the dtype that holds both values. `verb` is for the error. */
+export function ifElse(verb: string, condition: Expr, chosen: Expr, other: Expr): Expr {
+  const [kept, given] = adaptPair([other, chosen]);
+  const dtype = commonDType(kept.dtype, given.dtype);
+  if (!dtype) throw wrongDType(`${verb} needs values of one kind`, [kept, given]);
+  return engineCall('ifElse', dtype, [condition, cast(given, dtype), cast(kept, dtype)]);
+}
+
+export function fillNull(value: Expr, fill: Expr): Expr {
+  return ifElse('fillNull', call('isNull', value), fill, value);
+}
+
+/** The value in another dtype where that holds it exactly, and otherwise null. */
+function exactly(expr: Expr, dtype: DType): Expr {
+  const converted = cast(expr, dtype, false);
+  const mayRound = converted !== expr && isFloat(expr.dtype) && !isFloat(dtype);
+  return mayRound ? nullUnless(call('eq', converted, expr), converted) : converted;
+}
+
+/** Two keys in one dtype, in which they are equal exactly where their values are. One that nothing can equal becomes null. */
+export function matchingKeys(verb: string, left: Expr, right: Expr): [Expr, Expr] {
+  checkKey(verb, left);
+  const common = commonDType(left.dtype, right.dtype);
+  if (!common) throw wrongDType(`${verb} needs keys of one kind`, [left, right]);
+  const sides = [left.dtype, right.dtype];
+  // Float64 cannot tell all 64-bit integers apart, so such a pair meets in the integer's dtype.
+  const dtype =
+    (isFloat(common) && sides.find((side) => isInteger(side) && (asDecimal(side)?.precision ?? 0) > 15)) ||
+    common;
+  return isTextual(dtype)
+    ? [cast(left, dtype), cast(right, dtype)]
+    : [exactly(left, dtype), exactly(right, dtype)];
+}
+
+/** Whether some row could make an expression throw. */
+export function canFail(expr: Expr): boolean {
+  return postOrder<AnyNode>([expr], operandsOf).some((node) => {
+    if (node.kind !== 'call') return false;
+    if (node.name === 'cast')
+      return node.options?.strict === true && castCanFail(node.args[0].dtype, node.dtype);
+    return !FUNCTIONS[node.name].safe && !isFloat(node.dtype);
+  });
 }

@@ -1,52 +1,57 @@
 // The function table: the type rule of every row-wise function. Its kernel is in kernels/functions.ts.
-import { DType, dtypeEquals, isFloat, isNumeric, isSigned, isUnsigned, widened } from '../core/dtype.js';
-import { widthOf } from '../core/storage.js';
-import { commonDType, promoteNumbers } from './promotion.js';
-
-/** The dtypes that arguments are cast to, and the dtype of the result. */
-export type Signature = readonly [args: readonly DType[], result: DType];
+import { dtypeEquals, isFloat, isNested, isNumeric, isSigned, isUnsigned } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { wideOf, widthOf } from '../core/storage.js';
+import { type ArithmeticSymbol, arithmeticSignature, type Signature } from './arithmetic-rules.js';
+import { asDecimal, commonDType } from './promotion.js';
 
 export interface FunctionRule {
-  /** Undefined if the function does not take such arguments. */
-  readonly resolve: (args: readonly DType[]) => Signature | undefined;
+  /** Undefined if it does not take such arguments. One without this is called only by the engine, which gives its dtype. */
+  readonly resolve?: (args: readonly DType[]) => Signature | undefined;
   /** What it takes, for the error. */
-  readonly takes: string;
+  readonly takes?: string;
   /** How plans print it between two operands. */
   readonly symbol?: string;
-  /** Set if it never fails, and gives null exactly where an argument is null. It may then run once per dictionary value. */
+  /** Set if no value makes it fail, so that it may run on rows that something else removes. Floats never fail. */
+  readonly safe?: boolean;
+  /** Set if it is safe and gives null exactly where an argument is null. It may then run once per dictionary value. */
   readonly total?: boolean;
 }
 
-function arithmetic(symbol: string): FunctionRule {
-  return {
-    symbol,
-    takes: 'numbers',
-    resolve: ([left, right]) => {
-      if (!isNumeric(left) || !isNumeric(right)) return undefined;
-      const common = promoteNumbers(left, right);
-      const result = symbol === '/' && !isFloat(common) ? DType.Float64 : common;
-      return [[result, result], result];
-    },
-  };
+function arithmetic(symbol: ArithmeticSymbol, takes: string): FunctionRule {
+  return { symbol, takes, resolve: ([left, right]) => arithmeticSignature(symbol, left, right) };
+}
+
+/** Where no dtype holds all values of both, each side keeps its own and the kernel compares them exactly. */
+function comparedAs(left: DType, right: DType, common: DType): readonly DType[] {
+  if (common.kind === 'Decimal') return [left, right].map((side) => asDecimal(side) ?? common);
+  if (!isNumeric(left) || !isNumeric(right)) return [common, common];
+  const isLossy = (side: DType) =>
+    widthOf(side) === 8 && !isFloat(side) && (isFloat(common) || (isUnsigned(side) && isSigned(common)));
+  return isLossy(left) || isLossy(right)
+    ? [left, right].map((side) => wideOf(side) ?? common)
+    : [common, common];
+}
+
+function hasOwnOrder(dtype: DType): boolean {
+  return dtype.kind === 'Categorical' && dtype.ordered && dtype.categories !== null;
 }
 
 function comparison(symbol: string): FunctionRule {
   return {
     symbol,
+    safe: true,
     total: true,
-    takes: 'two numbers, or two values of one dtype',
+    takes: 'two values of one kind that is not nested',
     resolve: ([left, right]) => {
+      const own = symbol === '==' || symbol === '!=' ? undefined : [left, right].find(hasOwnOrder);
+      // Text beside ordered categories is compared in their order, so it must be one of them.
+      if (own)
+        return [left, right].every((side) => dtypeEquals(side, own) || side.kind === 'String')
+          ? [[own, own], DType.Bool]
+          : undefined;
       const common = commonDType(left, right);
-      if (!common) return undefined;
-      if (isNumeric(left) && isNumeric(right)) {
-        // No dtype holds all values of such a pair, so each side keeps its family and the kernel compares exactly.
-        const isLossy = (side: DType) =>
-          widthOf(side) === 8 &&
-          !isFloat(side) &&
-          (isFloat(common) || (isUnsigned(side) && isSigned(common)));
-        if (isLossy(left) || isLossy(right)) return [[widened(left), widened(right)], DType.Bool];
-      }
-      return [[common, common], DType.Bool];
+      return common && !isNested(common) ? [comparedAs(left, right, common), DType.Bool] : undefined;
     },
   };
 }
@@ -54,30 +59,43 @@ function comparison(symbol: string): FunctionRule {
 function logic(symbol?: string): FunctionRule {
   return {
     symbol,
+    safe: true,
     takes: 'Bool values',
     resolve: (args) => (args.every(({ kind }) => kind === 'Bool') ? [args, DType.Bool] : undefined),
   };
 }
 
 const SIGN: FunctionRule = {
-  takes: 'a number',
-  resolve: (args) => (isNumeric(args[0]) ? [args, args[0]] : undefined),
+  takes: 'a number or a Duration',
+  resolve: (args) =>
+    isNumeric(args[0]) || args[0].kind === 'Decimal' || args[0].kind === 'Duration'
+      ? [args, args[0]]
+      : undefined,
 };
-const NULL_TEST: FunctionRule = { takes: 'any value', resolve: (args) => [args, DType.Bool] };
 
-/** For the functions that only the engine calls, with arguments that are right already. */
-function internal(result: (args: readonly DType[]) => DType): FunctionRule {
-  return { takes: 'the state of a reduction', resolve: (args) => [args, result(args)] };
+const TEST: FunctionRule = { safe: true, resolve: (args) => [args, DType.Bool] };
+
+function calendar(...kinds: readonly DType['kind'][]): FunctionRule {
+  return {
+    safe: true,
+    takes: `a ${kinds.join(' or a ')}`,
+    resolve: (args) => (kinds.includes(args[0].kind) ? [args, DType.Int32] : undefined),
+  };
 }
 
+const OF_DAY = calendar('Date', 'Datetime');
+const OF_CLOCK = calendar('Date', 'Datetime', 'Time');
+const ENGINE_ONLY: FunctionRule = {};
+const SAFE_ENGINE_ONLY: FunctionRule = { safe: true };
+
 export const FUNCTIONS = {
-  add: arithmetic('+'),
-  sub: arithmetic('-'),
-  mul: arithmetic('*'),
-  div: arithmetic('/'),
-  floorDiv: arithmetic('//'),
-  mod: arithmetic('%'),
-  pow: arithmetic('**'),
+  add: arithmetic('+', 'numbers, or a Duration with a Date, a Datetime or another Duration'),
+  sub: arithmetic('-', 'numbers, two times of one kind, or a Date or Datetime less a Duration'),
+  mul: arithmetic('*', 'numbers (Decimals with at most 38 places between them), or a Duration and a number'),
+  div: arithmetic('/', 'numbers, or a Duration by a number or another Duration'),
+  floorDiv: arithmetic('//', 'integers and floats, or a Duration by a number or another Duration'),
+  mod: arithmetic('%', 'integers and floats, or two Durations'),
+  pow: arithmetic('**', 'numbers'),
   neg: SIGN,
   abs: SIGN,
   eq: comparison('=='),
@@ -89,21 +107,35 @@ export const FUNCTIONS = {
   and: logic('and'),
   or: logic('or'),
   not: logic(),
-  isNull: NULL_TEST,
-  isNotNull: NULL_TEST,
-  /** Its result is not a matter of its argument: see `cast` in expressions.ts. */
-  cast: internal(([dtype]) => dtype),
+  isNull: TEST,
+  isNotNull: TEST,
+  isNan: TEST,
+  year: { ...OF_DAY, safe: false },
+  month: OF_DAY,
+  day: OF_DAY,
+  isoWeekday: OF_DAY,
+  hour: OF_CLOCK,
+  minute: OF_CLOCK,
+  second: OF_CLOCK,
+  microsecond: OF_CLOCK,
+  /** A value, and one List of its dtype. */
+  isIn: SAFE_ENGINE_ONLY,
+  cast: ENGINE_ONLY,
+  /** The second argument where the first is true, else the third. Both are computed for all rows. */
+  ifElse: SAFE_ENGINE_ONLY,
   /** The second argument where the first is true, else null. */
-  nullUnless: internal(([, dtype]) => dtype),
-  finishIntegerSum: internal(([dtype]) => dtype),
-  finishFloatSum: internal(() => DType.Float64),
-  roundToFloat32: internal(() => DType.Float32),
-  sqrt: internal(() => DType.Float64),
+  nullUnless: SAFE_ENGINE_ONLY,
+  checkIndex: ENGINE_ONLY,
+  field: SAFE_ENGINE_ONLY,
+  accumulateAcross: SAFE_ENGINE_ONLY,
+  finishIntegerSum: ENGINE_ONLY,
+  finishFloatSum: SAFE_ENGINE_ONLY,
+  finishProduct: ENGINE_ONLY,
+  divideSum: SAFE_ENGINE_ONLY,
+  median: SAFE_ENGINE_ONLY,
+  countDistinct: SAFE_ENGINE_ONLY,
+  roundToFloat32: SAFE_ENGINE_ONLY,
+  sqrt: SAFE_ENGINE_ONLY,
 } satisfies Record<string, FunctionRule>;
 
 export type FunctionName = keyof typeof FUNCTIONS;
-
-export function canCast(from: DType, to: DType): boolean {
-  const isNumberLike = (dtype: DType) => isNumeric(dtype) || dtype.kind === 'Bool';
-  return dtypeEquals(from, to) || (isNumberLike(from) && isNumberLike(to));
-}

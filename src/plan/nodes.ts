@@ -21,8 +21,8 @@ export interface Literal {
   readonly kind: 'literal';
   readonly dtype: DType;
   readonly value: Stored;
-  /** Written without a dtype, so it takes that of the other operand where it fits. */
-  readonly adaptable: boolean;
+  /** What was written, if that had no dtype: it then takes that of the other operand where it fits. */
+  readonly plain?: { readonly value: unknown };
 }
 
 /** Settings of a call that are no values: they pick the kernel's behaviour. */
@@ -60,6 +60,8 @@ export interface Reduce {
 export interface TableHandle {
   readonly recipe: Plan | undefined;
   readonly rows: number | undefined;
+  /** The mean size of each column's values, once there are rows. */
+  readonly rowBytes: readonly number[] | undefined;
 }
 
 interface Node<Kind extends string> {
@@ -93,10 +95,63 @@ export interface FilterPlan extends Node<'filter'> {
   readonly predicate: Expr;
 }
 
-/** The first rows. Has the keys of its input. */
-export interface LimitPlan extends Node<'limit'> {
+/** Rows by position, as a Python slice picks them. Has the keys of its input. */
+export interface SlicePlan extends Node<'slice'> {
   readonly input: Plan;
-  readonly count: number;
+  readonly start: number | null;
+  readonly stop: number | null;
+  readonly step: number;
+  /** It is an error if there is no row at `start`. */
+  readonly mustExist?: boolean;
+}
+
+export interface SortOrder {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/** A stable sort. Has the keys of its input. */
+export interface SortPlan extends Node<'sort'> {
+  readonly input: Plan;
+  readonly keys: readonly Expr[];
+  readonly orders: readonly SortOrder[];
+  /** Only so many of the first rows are wanted; it may give more. */
+  readonly limit?: number;
+}
+
+/** Has the keys of its input, and `key` for an Int64 that counts rows from 0. */
+export interface NumberPlan extends Node<'number'> {
+  readonly input: Plan;
+  readonly key: number;
+}
+
+/** One column: a value moved down by an offset, which holds no column. */
+export interface ShiftPlan extends Node<'shift'> {
+  readonly input: Plan;
+  readonly value: Expr;
+  readonly offset: Expr;
+}
+
+/** One column per reduction: its result over the rows so far, or null where its value is. */
+export interface CumulativePlan extends Node<'cumulative'> {
+  readonly input: Plan;
+  readonly reductions: readonly Reduce[];
+}
+
+/** Plans with the same keys, one after another. */
+export interface ConcatPlan extends Node<'concat'> {
+  readonly inputs: readonly Plan[];
+}
+
+export type JoinKind = 'inner' | 'left' | 'right' | 'outer' | 'semi' | 'anti' | 'cross';
+
+/** Has the keys of the left input, then but for semi and anti those of the right, moved up by `offset`. */
+export interface JoinPlan extends Node<'join'> {
+  readonly how: JoinKind;
+  readonly inputs: readonly [left: Plan, right: Plan];
+  /** What must be equal: of one dtype on both sides, each over its own input. */
+  readonly on: readonly [left: readonly Expr[], right: readonly Expr[]];
+  readonly offset: number;
 }
 
 /** One expression per column. */
@@ -124,7 +179,13 @@ export type Plan =
   | TablePlan
   | PersistPlan
   | FilterPlan
-  | LimitPlan
+  | SlicePlan
+  | SortPlan
+  | NumberPlan
+  | ShiftPlan
+  | CumulativePlan
+  | ConcatPlan
+  | JoinPlan
   | ProjectPlan
   | AggregatePlan
   | ZipPlan;

@@ -1,10 +1,25 @@
 // Builders of plans. A new plan's keys are the positions of its columns.
-import { type DType, describeDType } from '../core/dtype.js';
+import { describeDType } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
 import type { Scan } from '../core/sources.js';
-import { columnRef } from './expressions.js';
-import type { ColumnRef, Expr, Plan, ProjectPlan, Reduce, ScalarRef, TableHandle, ZipPlan } from './nodes.js';
+import { checkKey, columnRef } from './expressions.js';
+import type {
+  ColumnRef,
+  Expr,
+  JoinKind,
+  JoinPlan,
+  Plan,
+  ProjectPlan,
+  Reduce,
+  ScalarRef,
+  SlicePlan,
+  SortOrder,
+  TableHandle,
+  ZipPlan,
+} from './nodes.js';
 import { describeBriefly } from './print.js';
+import { inputsOf, postOrder } from './walk.js';
 
 export const UNIT: Plan = { kind: 'unit', columns: [] };
 
@@ -35,8 +50,65 @@ export function filterPlan(input: Plan, predicate: Expr): Plan {
   return { kind: 'filter', columns: input.columns, input, predicate };
 }
 
-export function limitPlan(input: Plan, count: number): Plan {
-  return { kind: 'limit', columns: input.columns, input, count };
+export function slicePlan(input: Plan, start: number | null, stop: number | null, step = 1): SlicePlan {
+  return { kind: 'slice', columns: input.columns, input, start, stop, step };
+}
+
+/** How many of its input's first rows a slice needs, if that is known without counting them all. */
+export function rowsNeededBy({ start, stop, step }: SlicePlan): number | undefined {
+  if ((start ?? 0) < 0 || (stop ?? 0) < 0) return undefined;
+  return step > 0 ? (stop ?? undefined) : start === null ? undefined : start + 1;
+}
+
+export function sortPlan(input: Plan, keys: readonly Expr[], orders: readonly SortOrder[]): Plan {
+  for (const key of keys) checkKey('sort', key);
+  return keys.length === 0 ? input : { kind: 'sort', columns: input.columns, input, keys, orders };
+}
+
+/** The plan, and its new column. */
+export function numberPlan(input: Plan): [plan: Plan, rowNumber: ColumnRef] {
+  const rowNumber = columnRef(input.columns.length, 'row', DType.Int64);
+  return [{ kind: 'number', columns: [...input.columns, rowNumber], input, key: rowNumber.key }, rowNumber];
+}
+
+export function shiftPlan(input: Plan, value: Expr, offset: Expr): Plan {
+  return {
+    kind: 'shift',
+    columns: columnsFor([`shift(${describeBriefly(value)})`], [value.dtype]),
+    input,
+    value,
+    offset,
+  };
+}
+
+export function cumulativePlan(input: Plan, reductions: readonly Reduce[]): Plan {
+  return {
+    kind: 'cumulative',
+    columns: columnsFor(reductions.map(describeBriefly), dtypesOf(reductions)),
+    input,
+    reductions,
+  };
+}
+
+export function concatPlan(inputs: readonly Plan[]): Plan {
+  return { kind: 'concat', columns: inputs[0].columns, inputs };
+}
+
+export function joinPlan(how: JoinKind, inputs: JoinPlan['inputs'], on: JoinPlan['on']): JoinPlan {
+  const [left, right] = inputs;
+  const offset = left.columns.length;
+  const added =
+    how === 'semi' || how === 'anti'
+      ? []
+      : right.columns.map((column) => ({ ...column, key: column.key + offset }));
+  return { kind: 'join', columns: [...left.columns, ...added], how, inputs, on, offset };
+}
+
+/** Whether the order of a plan's rows may differ from one query to the next. */
+export function hasUnspecifiedOrder(plan: Plan): boolean {
+  return postOrder([plan], inputsOf).some(
+    (node) => node.kind === 'join' || (node.kind === 'aggregate' && node.keys.length > 0),
+  );
 }
 
 export function projectPlan(input: Plan, names: readonly string[], exprs: readonly Expr[]): ProjectPlan {
@@ -49,6 +121,7 @@ export function aggregatePlan(
   keys: readonly Expr[],
   reductions: readonly Reduce[],
 ): Plan {
+  for (const key of keys) checkKey('groupBy', key);
   const columns = columnsFor(
     [...keyNames, ...reductions.map(describeBriefly)],
     dtypesOf([...keys, ...reductions]),
@@ -64,6 +137,16 @@ export function zipPlan(inputs: readonly Plan[]): ZipPlan {
     return offset;
   });
   return { kind: 'zip', columns, inputs, offsets };
+}
+
+/** Those of an input's columns that are wanted of a plan in which their keys are moved up by `offset`. */
+export function columnsFrom(input: Plan, offset: number, wanted: { has(key: number): boolean }): ColumnRef[] {
+  return input.columns.filter(({ key }) => wanted.has(key + offset));
+}
+
+/** A reduction of all rows of a plan. */
+export function reduceAll(input: Plan, reduction: Reduce): ScalarRef {
+  return scalarOf(aggregatePlan(input, [], [], [reduction]));
 }
 
 /** The first column of a plan that has one row. */

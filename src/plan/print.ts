@@ -1,8 +1,10 @@
 // Plans and expressions as text.
-import { describeDType } from '../core/dtype.js';
+import { formatDecimal } from '../core/decimals.js';
+import { describeDType, isTemporal } from '../core/dtype.js';
+import { categoriesByCode, NANOSECONDS, nanosecondsOf } from '../core/storage.js';
 import { countOf, describeValue, printable, quoted } from '../core/text.js';
 import { FUNCTIONS } from './functions.js';
-import { type AnyNode, type Expr, isPlan, type Plan, type Reduce } from './nodes.js';
+import { type AnyNode, type Expr, isPlan, type Literal, type Plan, type Reduce } from './nodes.js';
 import { childrenOf, countUses, postOrder } from './walk.js';
 
 type Describe = (node: AnyNode) => string;
@@ -11,12 +13,24 @@ function describeName(name: string): string {
   return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) || /^\w+\(.*\)$/.test(name) ? printable(name) : quoted(name);
 }
 
+function describeLiteral({ dtype, value }: Literal): string {
+  if (Array.isArray(value)) return dtype.kind === 'List' ? `[${countOf(value.length, 'value')}]` : '{…}';
+  if (typeof value !== 'number' && typeof value !== 'bigint') return describeValue(value);
+  if (dtype.kind === 'Decimal') return formatDecimal(BigInt(value), dtype.scale);
+  if (dtype.kind === 'Categorical') return quoted(categoriesByCode(dtype)[Number(value)]);
+  if (!isTemporal(dtype)) return String(value);
+  const milliseconds = (Number(value) * nanosecondsOf(dtype)) / NANOSECONDS.ms;
+  const instant =
+    dtype.kind === 'Date' || dtype.kind === 'Datetime' ? new Date(milliseconds).toJSON() : undefined;
+  return instant?.replace('T00:00:00.000Z', '') ?? `${milliseconds} ms`;
+}
+
 function describeExpr(node: Expr | Reduce, describe: Describe): string {
   switch (node.kind) {
     case 'column':
       return describeName(node.name);
     case 'literal':
-      return describeValue(node.value);
+      return describeLiteral(node);
     case 'scalar':
       return `${describe(node.plan)}${describeName(node.plan.columns.find(({ key }) => key === node.key)?.name ?? '')}`;
     case 'reduce':
@@ -62,8 +76,23 @@ function describeStep(plan: Plan, describe: Describe, label: Describe): string {
       return `persist ${label(plan.input)}`;
     case 'filter':
       return `filter ${label(plan.input)} where ${describe(plan.predicate)}`;
-    case 'limit':
-      return `head ${plan.count} of ${label(plan.input)}`;
+    case 'slice':
+      return `slice ${label(plan.input)} [${plan.start ?? ''}:${plan.stop ?? ''}${plan.step === 1 ? '' : `:${plan.step}`}]`;
+    case 'sort': {
+      const keys = plan.keys.map(
+        (key, at) =>
+          `${describe(key)}${plan.orders[at].descending ? ' descending' : ''}${plan.orders[at].nullsFirst ? ' nulls first' : ''}`,
+      );
+      return `${plan.limit === undefined ? 'sort' : `top ${plan.limit} of`} ${label(plan.input)} by [${keys.join(', ')}]`;
+    }
+    case 'number':
+      return `number the rows of ${label(plan.input)}`;
+    case 'shift':
+      return `shift ${describe(plan.value)} of ${label(plan.input)} by ${describe(plan.offset)}`;
+    case 'cumulative':
+      return `cumulative ${list(plan.reductions)} of ${label(plan.input)}`;
+    case 'join':
+      return `${plan.how} join ${plan.inputs.map(label).join(', ')}${plan.how === 'cross' ? '' : ` on ${plan.on.map(list).join(' = ')}`}`;
     case 'project': {
       const outputs = plan.exprs.map((expr, position) => {
         const [name, value] = [describeName(plan.columns[position].name), describe(expr)];
@@ -73,8 +102,9 @@ function describeStep(plan: Plan, describe: Describe, label: Describe): string {
     }
     case 'aggregate':
       return `aggregate ${label(plan.input)}${plan.keys.length > 0 ? ` by ${list(plan.keys)}` : ''} to ${list(plan.reductions)}`;
+    case 'concat':
     case 'zip':
-      return `zip ${plan.inputs.map(label).join(', ')}`;
+      return `${plan.kind} ${plan.inputs.map(label).join(', ')}`;
   }
 }
 

@@ -1,16 +1,21 @@
 // The dtype in which two operands meet.
+import { parseDecimal } from '../core/decimals.js';
 import {
-  DType,
+  childDTypes,
+  type Decimal,
   dtypeEquals,
   isFloat,
   isInteger,
+  isNested,
   isNumeric,
   isSigned,
+  isTextual,
   type NumericDType,
+  type TimeUnit,
 } from '../core/dtype.js';
-import { widthOf } from '../core/storage.js';
-import { toStored } from '../core/values.js';
-import type { Literal } from './nodes.js';
+import { DType, MOST_DECIMAL_DIGITS } from '../core/dtypes.js';
+import { NANOSECONDS, widthOf } from '../core/storage.js';
+import { haveOneShape } from './casts.js';
 
 const SIGNED = [DType.Int8, DType.Int16, DType.Int32, DType.Int64];
 const UNSIGNED = [DType.UInt8, DType.UInt16, DType.UInt32, DType.UInt64];
@@ -32,27 +37,76 @@ export function promoteNumbers(left: NumericDType, right: NumericDType): Numeric
   return SIGNED.find((dtype) => widthOf(dtype) >= width) ?? DType.Int64;
 }
 
-/** The dtype that both can be cast to, if there is one. */
+export function decimalOf(precision: number, scale: number): Decimal {
+  return DType.Decimal({ precision: Math.min(Math.max(precision, scale, 1), MOST_DECIMAL_DIGITS), scale });
+}
+
+/** The Decimal that holds all values of a Decimal or an integer dtype. */
+export function asDecimal(dtype: DType): Decimal | undefined {
+  if (isInteger(dtype))
+    return decimalOf(Math.ceil((widthOf(dtype) * 8 - Number(isSigned(dtype))) * Math.log10(2)), 0);
+  return dtype.kind === 'Decimal' ? dtype : undefined;
+}
+
+export function finerUnit(left: TimeUnit, right: TimeUnit): TimeUnit {
+  return NANOSECONDS[left] <= NANOSECONDS[right] ? left : right;
+}
+
+function commonNested(left: DType, right: DType): DType | undefined {
+  const rights = childDTypes(right);
+  const children = haveOneShape(left, right)
+    ? childDTypes(left).flatMap((child, at) => commonDType(child, rights[at]) ?? [])
+    : undefined;
+  if (children?.length !== rights.length) return undefined;
+  return left.kind === 'Struct'
+    ? DType.Struct(Object.fromEntries(Object.keys(left.fields).map((name, at) => [name, children[at]])))
+    : DType.List(children[0]);
+}
+
+/** The dtype that both can be cast to, if there is one. Of two zones, the left one is kept. */
 export function commonDType(left: DType, right: DType): DType | undefined {
   if (dtypeEquals(left, right)) return left;
-  return isNumeric(left) && isNumeric(right) ? promoteNumbers(left, right) : undefined;
-}
-
-/** The dtypes that a plain value beside `other` may take, in order of preference. */
-function candidatesBeside(other: DType, { value, dtype }: Literal): readonly DType[] {
-  if (value === null) return [other];
-  if (!isNumeric(other) || !isNumeric(dtype)) return [];
-  if (isInteger(other))
-    return [other, ...(isSigned(other) ? SIGNED : UNSIGNED), ...SIGNED].filter(() => isInteger(dtype));
-  return [other, DType.Float64];
-}
-
-/** Gives a plain value the dtype of the operand beside it, so that `int8.add(1)` stays Int8. */
-export function adaptLiteral(literal: Literal, other: DType): Literal {
-  if (!literal.adaptable) return literal;
-  for (const dtype of candidatesBeside(other, literal)) {
-    const value = toStored(literal.value, dtype);
-    if (value !== undefined) return { kind: 'literal', dtype, value, adaptable: false };
+  if (isNumeric(left) && isNumeric(right)) return promoteNumbers(left, right);
+  if (isTextual(left) && isTextual(right)) return DType.String;
+  if (isNested(left)) return commonNested(left, right);
+  const [leftDecimal, rightDecimal] = [asDecimal(left), asDecimal(right)];
+  if (leftDecimal && rightDecimal) {
+    const scale = Math.max(leftDecimal.scale, rightDecimal.scale);
+    return decimalOf(
+      Math.max(leftDecimal.precision - leftDecimal.scale, rightDecimal.precision - rightDecimal.scale) +
+        scale,
+      scale,
+    );
   }
-  return literal;
+  if ((leftDecimal && isFloat(right)) || (rightDecimal && isFloat(left))) return DType.Float64;
+  if (left.kind === 'Duration' && right.kind === 'Duration')
+    return DType.Duration({ timeUnit: finerUnit(left.timeUnit, right.timeUnit) });
+  if (left.kind === 'Date' && right.kind === 'Datetime') return right;
+  if (left.kind !== 'Datetime') return undefined;
+  if (right.kind === 'Date') return left;
+  // An instant and a reading of a wall clock have no order.
+  if (right.kind !== 'Datetime' || (left.timeZone === null) !== (right.timeZone === null)) return undefined;
+  return DType.Datetime({ timeUnit: finerUnit(left.timeUnit, right.timeUnit), timeZone: left.timeZone });
+}
+
+/** The dtypes that a plain value, whose own is `own`, may take beside `other`, in order of preference. */
+export function candidatesBeside(other: DType, value: unknown, own: DType): readonly DType[] {
+  if (isInteger(other))
+    return isInteger(own) ? [other, ...(isSigned(other) ? SIGNED : UNSIGNED), ...SIGNED] : [];
+  if (isFloat(other)) return [other, DType.Float64];
+  if (other.kind === 'Decimal') {
+    const parsed = isNumeric(own) || own.kind === 'String' ? parseDecimal(String(value)) : undefined;
+    return parsed && parsed.scale <= MOST_DECIMAL_DIGITS
+      ? [decimalOf(String(parsed.digits).replace('-', '').length, parsed.scale)]
+      : [];
+  }
+  if (other.kind === 'Duration')
+    return typeof value === 'number'
+      ? [other, DType.Duration({ timeUnit: 'ms' }), DType.Duration({ timeUnit: 'ns' })]
+      : [];
+  if (other.kind === 'Datetime')
+    return own.kind === 'Datetime'
+      ? [other, DType.Datetime({ timeUnit: 'ms', timeZone: other.timeZone })]
+      : [];
+  return typeof value === 'bigint' ? [] : [other];
 }

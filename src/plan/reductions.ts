@@ -1,80 +1,162 @@
 // The reduction table. A reduction is some accumulators, which update and merge, and an expression over
-// their state, which finishes. Reductions that need the same accumulator share it.
-import { DType, describeDType, isFloat, isNumeric, widened } from '../core/dtype.js';
-import { ShardframeError } from '../core/errors.js';
-import type { AccumulatorKind } from './accumulators.js';
-import { call, cast, literal } from './expressions.js';
+// their state, which finishes. Groups, Scalars, cumulative columns and rows (`axis: 1`) all use these definitions.
+import { isFloat, isNested, isNumeric, isTemporal } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { wideOf, widthOf } from '../core/storage.js';
+import { type AccumulatorKind, stateOf } from './accumulators.js';
+import { isNumberLike } from './casts.js';
+import { call, cast, engineCall, fillNull, literal, nullUnless, wrongDType } from './expressions.js';
 import type { Expr, Reduce } from './nodes.js';
-import { describeBriefly } from './print.js';
 
-/** Asks for an accumulator over a value, cast to `dtype` if that is given, and gives its state columns. */
-export type Accumulate = (kind: AccumulatorKind, value?: Expr, dtype?: DType) => Expr[];
+/** Asks for an accumulator over the reduction's value, cast to `dtype` if that is given, and gives its state columns. */
+export type Accumulate = (kind: AccumulatorKind | 'rows', dtype?: DType) => Expr[];
+
+interface Finishing {
+  readonly state: Accumulate;
+  readonly input: DType;
+  readonly result: DType;
+  readonly correction: Expr;
+  /** False where there is a null and nulls are not skipped. Undefined if they always are. */
+  readonly isComplete: Expr | undefined;
+}
 
 interface ReductionRule {
   /** Undefined if it does not take that dtype. */
   readonly result: (input: DType) => DType | undefined;
-  readonly finish: (accumulate: Accumulate, value: Expr, correction: Expr) => Expr;
+  readonly finish: (finishing: Finishing) => Expr;
+  /** Set if a null that is not skipped means something other than a null result. */
+  readonly handlesNulls?: boolean;
 }
 
-/** The 64-bit dtype of a number; a Bool counts as 0 or 1. */
-function wideOf(dtype: DType): DType | undefined {
-  return isNumeric(dtype) || dtype.kind === 'Bool' ? widened(dtype) : undefined;
+const ZERO = literal(0);
+const DATE_AS_DATETIME = DType.Datetime({ timeUnit: 'ms' });
+
+/** A Date has no fractions, so its mean and median are those of its midnights. */
+function finelyDivided(dtype: DType): DType {
+  return dtype.kind === 'Date' ? DATE_AS_DATETIME : dtype;
 }
 
 function floatResult(dtype: DType): DType | undefined {
-  return dtype.kind === 'Float32' ? dtype : wideOf(dtype) && DType.Float64;
+  return dtype.kind === 'Float32' ? dtype : isNumberLike(dtype) ? DType.Float64 : undefined;
 }
 
-function floatTotal(accumulate: Accumulate, value: Expr): Expr {
-  if (isFloat(value.dtype)) return call('finishFloatSum', ...accumulate('floatSum', value, DType.Float64));
-  const [low, wraps] = accumulate('integerSum', value, wideOf(value.dtype));
-  return call('add', low, call('mul', wraps, literal(2 ** 64)));
+function centerResult(dtype: DType): DType | undefined {
+  return isTemporal(dtype) ? finelyDivided(dtype) : floatResult(dtype);
 }
 
-function variance(accumulate: Accumulate, value: Expr, correction: Expr): Expr {
-  const [count, , , squares] = accumulate('moments', value, DType.Float64);
+function productResult(dtype: DType): DType | undefined {
+  return isFloat(dtype) ? dtype : isNumeric(dtype) || dtype.kind === 'Bool' ? wideOf(dtype) : undefined;
+}
+
+function floatTotal({ state, input }: Finishing): Expr {
+  if (isFloat(input)) return engineCall('finishFloatSum', DType.Float64, state('floatSum'));
+  const [low, wraps] = state('integerSum');
+  const wrap = 2 ** (widthOf(low.dtype) * 8) / 10 ** (input.kind === 'Decimal' ? input.scale : 0);
+  return call('add', cast(low, DType.Float64), call('mul', wraps, literal(wrap, DType.Float64)));
+}
+
+function sum(finishing: Finishing): Expr {
+  if (isFloat(finishing.input)) return floatTotal(finishing);
+  const state = finishing.state('integerSum');
+  return engineCall('finishIntegerSum', state[0].dtype, state);
+}
+
+function mean(finishing: Finishing): Expr {
+  const { state, result } = finishing;
+  const [count] = state('count');
+  const quotient = isTemporal(result)
+    ? engineCall('divideSum', result, [...state('integerSum', result), count])
+    : call('div', floatTotal(finishing), count);
+  return nullUnless(call('gt', count, ZERO), quotient);
+}
+
+function variance({ state, correction }: Finishing): Expr {
+  const [count, , , squares] = state('moments', DType.Float64);
   const freedom = call('sub', count, correction);
-  const isDefined = call('and', call('gt', freedom, literal(0)), call('gt', count, literal(0)));
-  return call('nullUnless', isDefined, call('div', squares, freedom));
+  return nullUnless(
+    call('and', call('gt', freedom, ZERO), call('gt', count, ZERO)),
+    call('div', squares, freedom),
+  );
 }
 
 function extreme(kind: 'min' | 'max'): ReductionRule {
   return {
-    result: (dtype) => dtype,
-    finish: (accumulate, value) => accumulate(kind, value, wideOf(value.dtype))[0],
+    result: (dtype) => (isNested(dtype) ? undefined : dtype),
+    finish: ({ state, input }) => state(kind, isFloat(input) ? DType.Float64 : input)[0],
+  };
+}
+
+/** Kleene: a value that decides the result does so whatever the nulls are. */
+function quantifier(decider: boolean): ReductionRule {
+  return {
+    handlesNulls: true,
+    result: (dtype) => (dtype.kind === 'Bool' ? dtype : undefined),
+    finish: ({ state, isComplete }) => {
+      const undecided = literal(!decider, DType.Bool);
+      const known = fillNull(state(decider ? 'max' : 'min')[0], undecided);
+      return isComplete ? call(decider ? 'or' : 'and', known, nullUnless(isComplete, undecided)) : known;
+    },
   };
 }
 
 const REDUCTIONS = {
-  len: { result: () => DType.Int64, finish: (accumulate) => accumulate('count')[0] },
-  count: { result: () => DType.Int64, finish: (accumulate, value) => accumulate('count', value)[0] },
-  sum: {
-    result: (dtype) => (isFloat(dtype) ? dtype : wideOf(dtype)),
-    finish: (accumulate, value) =>
-      isFloat(value.dtype)
-        ? floatTotal(accumulate, value)
-        : call('finishIntegerSum', ...accumulate('integerSum', value, wideOf(value.dtype))),
-  },
-  mean: {
-    result: floatResult,
-    finish: (accumulate, value) => {
-      const [count] = accumulate('count', value);
-      return call(
-        'nullUnless',
-        call('gt', count, literal(0)),
-        call('div', floatTotal(accumulate, value), count),
-      );
-    },
-  },
+  len: { result: () => DType.Int64, finish: ({ state }) => state('rows')[0] },
+  count: { result: () => DType.Int64, finish: ({ state }) => state('count')[0] },
+  any: quantifier(true),
+  all: quantifier(false),
   min: extreme('min'),
   max: extreme('max'),
+  sum: {
+    result: (dtype) =>
+      dtype.kind === 'Duration'
+        ? dtype
+        : dtype.kind === 'Decimal'
+          ? stateOf('integerSum', dtype)[0]
+          : productResult(dtype),
+    finish: sum,
+  },
+  prod: {
+    result: productResult,
+    finish: ({ state }) => {
+      const words = state('product');
+      return engineCall('finishProduct', words[0].dtype, words);
+    },
+  },
+  mean: { result: centerResult, finish: mean },
+  median: {
+    result: centerResult,
+    finish: ({ state, result }) => {
+      const dtype = isTemporal(result) ? result : DType.Float64;
+      return engineCall('median', dtype, state('values', dtype));
+    },
+  },
   var: { result: floatResult, finish: variance },
-  std: { result: floatResult, finish: (...args) => call('sqrt', variance(...args)) },
+  std: {
+    result: (dtype) =>
+      isTemporal(dtype)
+        ? DType.Duration({
+            timeUnit: 'timeUnit' in dtype ? dtype.timeUnit : dtype.kind === 'Date' ? 'ms' : 'ns',
+          })
+        : floatResult(dtype),
+    finish: (finishing) => {
+      const root = engineCall('sqrt', DType.Float64, [variance(finishing)]);
+      return finishing.input.kind === 'Date' ? call('mul', root, literal(86_400_000)) : root;
+    },
+  },
+  nUnique: {
+    handlesNulls: true,
+    result: (dtype) => (isNested(dtype) ? undefined : DType.Int64),
+    finish: ({ state, isComplete }) => {
+      const distinct = engineCall('countDistinct', DType.Int64, state('values'));
+      return isComplete ? call('add', distinct, cast(call('not', isComplete), DType.Int64)) : distinct;
+    },
+  },
+  values: { result: (dtype) => DType.List(dtype), finish: ({ state }) => state('values')[0] },
 } satisfies Record<string, ReductionRule>;
 
 export type ReductionName = keyof typeof REDUCTIONS;
 
-const DEFAULT_SETTINGS = [literal(true), literal(1, DType.Float64)] as const;
+const DEFAULT_SETTINGS = [literal(true, DType.Bool), literal(1, DType.Float64)] as const;
 
 export function reduce(
   name: ReductionName,
@@ -84,10 +166,8 @@ export function reduce(
 ): Reduce {
   const rule: ReductionRule = REDUCTIONS[name];
   const dtype = rule.result(args[0]?.dtype);
-  if (!dtype) {
-    const message = `${name} does not take ${describeBriefly(args[0])}, which is ${describeDType(args[0].dtype)}.`;
-    throw new ShardframeError('DTYPE', `${message} Leave the column out, or cast() it first.`);
-  }
+  if (!dtype)
+    throw wrongDType(`${name} does not take every dtype`, args, 'Leave the column out, or cast() it first.');
   return {
     kind: 'reduce',
     dtype,
@@ -99,15 +179,33 @@ export function reduce(
 
 /** The expression that gives a reduction's result from the state of its accumulators. */
 export function finishReduction({ name, dtype, args, settings }: Reduce, accumulate: Accumulate): Expr {
-  const [skipNulls, correction] = settings;
-  let stateFor = accumulate;
-  if (skipNulls.kind !== 'literal' || skipNulls.value !== true) {
-    const hasNoNulls = call('eq', accumulate('count', args[0])[0], accumulate('count')[0]);
-    const isWanted = call('or', skipNulls, hasNoNulls);
-    // The state is masked rather than the result, so that a sum that will be null cannot overflow.
-    stateFor = (...request) => accumulate(...request).map((state) => call('nullUnless', isWanted, state));
-  }
   const rule: ReductionRule = REDUCTIONS[name];
-  const result = rule.finish(stateFor, args[0], correction);
-  return dtype.kind === 'Float32' ? call('roundToFloat32', result) : cast(result, dtype);
+  const [skipNulls, correction] = settings;
+  const alwaysSkips = skipNulls.kind === 'literal' && skipNulls.value === true;
+  const isComplete = alwaysSkips
+    ? undefined
+    : call('or', skipNulls, call('eq', accumulate('count')[0], accumulate('rows')[0]));
+  // The state is masked rather than the result, so that a sum that will be null cannot overflow.
+  const state: Accumulate =
+    isComplete && !rule.handlesNulls
+      ? (...request) => accumulate(...request).map((column) => nullUnless(isComplete, column))
+      : accumulate;
+  const result = rule.finish({ state, input: args[0]?.dtype, result: dtype, correction, isComplete });
+  return dtype.kind === 'Float32' ? engineCall('roundToFloat32', dtype, [result]) : cast(result, dtype);
+}
+
+/** A reduction of each row's values, which all have the dtype of the reduction's argument. */
+export function reduceAcross(reduction: Reduce, values: readonly Expr[]): Expr {
+  return finishReduction(reduction, (kind, dtype = values[0].dtype) => {
+    if (kind === 'rows') return [literal(values.length, DType.Int64)];
+    const state = stateOf(kind, dtype);
+    const struct = DType.Struct(Object.fromEntries(state.entries()));
+    const states = engineCall(
+      'accumulateAcross',
+      struct,
+      values.map((value) => cast(value, dtype)),
+      { kind },
+    );
+    return state.map((field, position) => engineCall('field', field, [states], { position }));
+  });
 }

@@ -20,7 +20,8 @@ export function childrenOf(node: AnyNode): readonly AnyNode[] {
     case 'reduce':
       return [...node.args, ...node.settings];
     case 'persist':
-    case 'limit':
+    case 'slice':
+    case 'number':
       return [node.input];
     case 'filter':
       return [node.input, node.predicate];
@@ -28,6 +29,15 @@ export function childrenOf(node: AnyNode): readonly AnyNode[] {
       return [node.input, ...node.exprs];
     case 'aggregate':
       return [node.input, ...node.keys, ...node.reductions];
+    case 'sort':
+      return [node.input, ...node.keys];
+    case 'shift':
+      return [node.input, node.value, node.offset];
+    case 'cumulative':
+      return [node.input, ...node.reductions];
+    case 'join':
+      return [...node.inputs, ...node.on.flat()];
+    case 'concat':
     case 'zip':
       return node.inputs;
   }
@@ -44,7 +54,8 @@ export function mapChildren(node: AnyNode, map: Mapper): AnyNode {
     case 'reduce':
       return { ...node, args: node.args.map(map), settings: [map(node.settings[0]), map(node.settings[1])] };
     case 'persist':
-    case 'limit':
+    case 'slice':
+    case 'number':
       return { ...node, input: map(node.input) };
     case 'filter':
       return { ...node, input: map(node.input), predicate: map(node.predicate) };
@@ -57,6 +68,19 @@ export function mapChildren(node: AnyNode, map: Mapper): AnyNode {
         keys: node.keys.map(map),
         reductions: node.reductions.map(map),
       };
+    case 'sort':
+      return { ...node, input: map(node.input), keys: node.keys.map(map) };
+    case 'shift':
+      return { ...node, input: map(node.input), value: map(node.value), offset: map(node.offset) };
+    case 'cumulative':
+      return { ...node, input: map(node.input), reductions: node.reductions.map(map) };
+    case 'join':
+      return {
+        ...node,
+        inputs: [map(node.inputs[0]), map(node.inputs[1])],
+        on: [node.on[0].map(map), node.on[1].map(map)],
+      };
+    case 'concat':
     case 'zip':
       return { ...node, inputs: node.inputs.map(map) };
     default:

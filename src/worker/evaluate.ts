@@ -1,17 +1,11 @@
 // Applies one function of the table to vectors.
 import { ShardframeError } from '../core/errors.js';
 import type { Stored } from '../core/storage.js';
-import { type CallSite, KERNELS, type Kernel } from '../kernels/functions.js';
+import { vectorOf } from '../kernels/chunk-reader.js';
+import { KERNELS } from '../kernels/functions.js';
 import { Arena } from '../kernels/heap.js';
-import {
-  bothValid,
-  flatten,
-  type Scratch,
-  takeRows,
-  type Vector,
-  valueAt,
-  vectorOfValue,
-} from '../kernels/vector.js';
+import type { CallSite, Kernel } from '../kernels/kernel.js';
+import { bothValid, flatten, type Scratch, takeRows, type Vector, valueAt } from '../kernels/vector.js';
 import { FUNCTIONS, type FunctionName } from '../plan/functions.js';
 import type { Call, Literal } from '../plan/nodes.js';
 
@@ -46,8 +40,12 @@ export function applyFunction(
 export function evaluateConstant(call: Call, args: readonly Literal[]): Stored | undefined {
   const arena = new Arena();
   try {
-    const vectors = args.map(({ value, dtype }) => vectorOfValue(value, dtype, arena));
-    return valueAt(applyFunction(call, vectors, { rows: 1, arena }), 0);
+    const scratch = { rows: 1, arena };
+    const vectors = args.map(({ value, dtype }) => vectorOf([value], dtype, arena));
+    return valueAt(
+      flatten(applyFunction({ ...call, once: (build) => build(arena) }, vectors, scratch), scratch),
+      0,
+    );
   } catch (error) {
     if (error instanceof ShardframeError) return undefined;
     throw error;

@@ -1,9 +1,9 @@
 import type { DType } from '../core/dtype.js';
 import type { Arena } from '../kernels/heap.js';
-import type { Batch } from '../kernels/vector.js';
+import type { Batch, Vector } from '../kernels/vector.js';
 import type { ChunkDraft } from '../partition/draft.js';
-import type { Chunk, SlabReader } from '../partition/partition.js';
 import type { TaskSettings } from '../physical/task.js';
+import type { Lasting } from './lasting.js';
 
 /** Takes batches. One that has to wait, for a slab or for the next in line, returns a promise. */
 export interface Operator {
@@ -19,8 +19,13 @@ export interface TaskContext {
   readonly settings: TaskSettings;
   /** Freed when the task ends. */
   readonly arena: Arena;
-  readonly readSlab: SlabReader;
-  readonly scalars: readonly Chunk[];
+  readonly lasting: Lasting;
+  /** Reads one of the task's tables. */
+  batchesOf(table: number, dtypes: readonly DType[]): Iterable<Batch>;
+  /** Reads a column of one that has a single row. */
+  scalarAt(table: number, column: number, dtype: DType, arena: Arena): Vector;
+  /** For an operator that makes many batches of one. */
+  throwIfCancelled(): void;
   /** Copies drafts into a slab, and adds the partition to an output of the task. */
   emit(output: number, rows: number, drafts: readonly ChunkDraft[], buckets?: Int32Array): Promise<void>;
   noteFormula(): void;

@@ -1,20 +1,19 @@
 // Runs a program's steps on each batch.
-import { DType } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
-import { ChunkReader } from '../kernels/chunk-reader.js';
+import { vectorOf } from '../kernels/chunk-reader.js';
 import type { Arena } from '../kernels/heap.js';
+import type { CallSite } from '../kernels/kernel.js';
 import { trueFlags } from '../kernels/logic.js';
-import { kernels } from '../kernels/module.js';
 import {
   ALL_VALID,
   type Batch,
   broadcast,
-  CODE_BYTES,
   flatten,
   type Scratch,
+  selectRows,
   takeRows,
   type Vector,
-  vectorOfValue,
 } from '../kernels/vector.js';
 import { type Program, type Step, WHOLE_BATCH } from '../physical/task.js';
 import { applyFunction } from './evaluate.js';
@@ -80,18 +79,19 @@ export class ProgramRunner implements Operator {
         return (_, batch) => {
           values[position] = batch.columns[step.column];
         };
-      case 'call':
+      case 'call': {
+        const site = { ...step, once: this.#context.lasting.nextSlot() };
         return (scratch) => {
-          values[position] = this.#call(step, scratch);
+          values[position] = this.#call(site, scratch);
         };
+      }
       case 'filter':
         return (scratch) => {
-          const selection = scratch.arena.allocate(scratch.rows * CODE_BYTES);
-          rowsAt[position] = kernels.selectRows(
+          const { selection, rows } = selectRows(
             trueFlags(flatten(values[step.mask], scratch), scratch),
-            scratch.rows,
-            selection,
+            scratch,
           );
+          rowsAt[position] = rows;
           values[position] = { dtype: DType.Int32, values: selection, validity: ALL_VALID };
         };
       case 'take':
@@ -115,7 +115,7 @@ export class ProgramRunner implements Operator {
     }
   }
 
-  #call(step: Extract<Step, { op: 'call' }>, scratch: Scratch): Vector {
+  #call(step: Extract<Step, { op: 'call' }> & CallSite, scratch: Scratch): Vector {
     try {
       return applyFunction(
         step,
@@ -134,15 +134,14 @@ export class ProgramRunner implements Operator {
   #repeatConstants(least: number): void {
     const arena = this.#constantArena;
     const rows = Math.max(least, Math.min(this.#constantRows * 2, this.#context.settings.vectorRows));
-    const { scalars, readSlab } = this.#context;
     arena.free();
     this.#constantRows = rows;
     this.#program.forEach((step, position) => {
       if (step.op !== 'literal' && step.op !== 'scalar') return;
       const single =
         step.op === 'literal'
-          ? vectorOfValue(step.value, step.dtype, arena)
-          : new ChunkReader(step.dtype, readSlab, arena).read(scalars[step.scalar], 0, { rows: 1, arena });
+          ? vectorOf([step.value], step.dtype, arena)
+          : this.#context.scalarAt(step.table, step.column, step.dtype, arena);
       this.#values[position] = broadcast(single, { rows, arena });
     });
   }

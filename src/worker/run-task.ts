@@ -1,4 +1,5 @@
 // The one runner of tasks, on whichever thread.
+import type { DType } from '../core/dtype.js';
 import { SplitReader } from '../io/csv/split-reader.js';
 import { ChunkReader } from '../kernels/chunk-reader.js';
 import { Arena } from '../kernels/heap.js';
@@ -6,7 +7,8 @@ import type { Batch } from '../kernels/vector.js';
 import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import type { Partition, SlabReader } from '../partition/partition.js';
 import type { Slab } from '../partition/store.js';
-import type { Task, TaskReport, TaskSource } from '../physical/task.js';
+import type { Task, TaskReport } from '../physical/task.js';
+import { lastingFor } from './lasting.js';
 import type { TaskContext } from './operator.js';
 import { ProgramRunner } from './program-runner.js';
 
@@ -18,13 +20,15 @@ export interface TaskHost {
   isCancelled(): boolean;
 }
 
-function* batchesOf(
-  { partitions, dtypes }: Extract<TaskSource, { kind: 'partitions' }>,
-  context: TaskContext,
+function* readBatches(
+  partitions: readonly Partition[],
+  dtypes: readonly DType[],
+  vectorRows: number,
+  host: TaskHost,
+  taskArena: Arena,
 ): Generator<Batch> {
-  const { vectorRows } = context.settings;
-  const arena = context.arena.child();
-  const readers = dtypes.map((dtype) => new ChunkReader(dtype, context.readSlab, context.arena));
+  const arena = taskArena.child();
+  const readers = dtypes.map((dtype) => new ChunkReader(dtype, host.readSlab, taskArena));
   for (const partition of partitions) {
     for (let start = 0; start < partition.rows; start += vectorRows) {
       arena.reset();
@@ -37,10 +41,10 @@ function* batchesOf(
   }
 }
 
-async function drive(batches: Iterable<Batch>, runner: ProgramRunner, host: TaskHost): Promise<number> {
+async function drive(batches: Iterable<Batch>, runner: ProgramRunner, context: TaskContext): Promise<number> {
   let rows = 0;
   for (const batch of batches) {
-    if (host.isCancelled()) throw new Error('The task was cancelled.');
+    context.throwIfCancelled();
     rows += batch.rows;
     await runner.push(batch);
     if (runner.isFull) break;
@@ -50,7 +54,7 @@ async function drive(batches: Iterable<Batch>, runner: ProgramRunner, host: Task
 }
 
 export async function runTask(
-  { source, program, scalars, settings }: Task,
+  { source, program, tables, stageId, settings }: Task,
   host: TaskHost,
 ): Promise<TaskReport> {
   const arena = new Arena();
@@ -59,8 +63,16 @@ export async function runTask(
   const context: TaskContext = {
     settings,
     arena,
-    scalars,
-    readSlab: host.readSlab,
+    lasting: lastingFor(stageId),
+    batchesOf: (table, dtypes) => readBatches(tables[table], dtypes, settings.vectorRows, host, arena),
+    scalarAt: (table, column, dtype, into) =>
+      new ChunkReader(dtype, host.readSlab, into).read(tables[table][0].columns[column], 0, {
+        rows: 1,
+        arena: into,
+      }),
+    throwIfCancelled() {
+      if (host.isCancelled()) throw new Error('The task was cancelled.');
+    },
     async emit(output, rows, drafts, buckets) {
       const slab = await host.lease(sizeOfDrafts(drafts));
       outputs[output] ??= [];
@@ -74,17 +86,26 @@ export async function runTask(
   try {
     const runner = new ProgramRunner(program, context);
     if (source.kind === 'partitions')
-      return { rows: await drive(batchesOf(source, context), runner, host), outputs, sawFormula };
+      return {
+        rows: await drive(
+          readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena),
+          runner,
+          context,
+        ),
+        outputs,
+        sawFormula,
+      };
     reader = new SplitReader(source.split, settings, arena);
     const seen: number[] = [];
     const rows = await drive(
       source.kind === 'csv' ? reader.batches(source.columns) : reader.classify(seen),
       runner,
-      host,
+      context,
     );
     return { rows, outputs, sawFormula, range: reader.range, seen };
   } finally {
     reader?.close();
+    context.lasting.end();
     arena.free();
   }
 }

@@ -14,7 +14,11 @@ const TINY = {
   dictionaryValues: 2,
   tableGroups: 3,
   mergeFanIn: 2,
-  mergeRows: 2,
+  bucketRows: 2,
+  bucketBytes: 400,
+  broadcastRows: 2,
+  sortSampleRuns: 3,
+  topRows: 1,
   cacheShare: 0,
 };
 
@@ -29,7 +33,8 @@ export const SETTINGS = {
       readBytes: 80,
       dictionaryValues: 4,
       tableGroups: 6,
-      mergeRows: 8,
+      bucketRows: 8,
+      broadcastRows: 9,
       partitionBytes: 200,
     },
   ],

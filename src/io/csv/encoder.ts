@@ -1,10 +1,14 @@
 // Vectors to CSV text.
-import { laneOf } from '../../core/storage.js';
-import { formatNumbers } from '../../kernels/casts.js';
+import { isTextual } from '../../core/dtype.js';
+import { DType } from '../../core/dtypes.js';
+import { toText } from '../../kernels/casts/text.js';
 import { ValueList } from '../../kernels/chunk-builder.js';
+import { vectorOf } from '../../kernels/chunk-reader.js';
 import { Arena } from '../../kernels/heap.js';
 import { kernels, setWord } from '../../kernels/module.js';
-import { type Batch, flatten, type Scratch, textVector, type Vector } from '../../kernels/vector.js';
+import type { Batch, Scratch, Vector } from '../../kernels/vector.js';
+
+const COLON = 0x3a;
 
 export interface CsvFormat {
   readonly delimiter: number;
@@ -32,7 +36,7 @@ export class CsvEncoder {
     const fields = arena.allocate(columns.length * 4);
     let bytes = rows * columns.length;
     columns.forEach((column, position) => {
-      const views = this.#fieldsOf(flatten(column, scratch), scratch);
+      const views = this.#fieldsOf(column, scratch);
       setWord(fields, position, views);
       bytes += kernels.totalLength(views, rows);
     });
@@ -40,10 +44,13 @@ export class CsvEncoder {
     this.text.byteLength += bytes;
   }
 
-  #fieldsOf(vector: Vector, scratch: Scratch): number {
-    if (laneOf(vector.dtype) !== 'Text') return formatNumbers(vector, scratch);
+  #fieldsOf(column: Vector, scratch: Scratch): number {
+    const vector = toText(column, scratch);
+    // Of all that is not text, only a time has a character that can be a delimiter.
+    if (!isTextual(column.dtype) && this.#format.delimiter !== COLON) return vector.values;
     const { rows, arena } = scratch;
-    const { delimiter, guardFormulas } = this.#format;
+    const { delimiter } = this.#format;
+    const guardFormulas = this.#format.guardFormulas && isTextual(column.dtype);
     const escaped = arena.allocate(kernels.totalLength(vector.values, rows) * 2 + rows * 3);
     const views = arena.allocate(rows * 8);
     if (kernels.escapeCsvText(vector.values, vector.validity, rows, delimiter, guardFormulas, escaped, views))
@@ -59,7 +66,7 @@ export function encodeHeader(
   const arena = new Arena();
   try {
     const encoder = new CsvEncoder(format, arena);
-    encoder.append({ rows: 1, columns: names.map((name) => textVector([name], arena)) });
+    encoder.append({ rows: 1, columns: names.map((name) => vectorOf([name], DType.String, arena)) });
     return { bytes: Buffer.from(encoder.text.piece.view()), sawFormula: encoder.sawFormula };
   } finally {
     arena.free();

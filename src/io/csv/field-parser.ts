@@ -1,17 +1,16 @@
 // Turns one field of many rows into a vector, or finds out what dtype it could have.
-import { DType, describeDType, isInteger, isNumeric, widened } from '../../core/dtype.js';
+import { describeDType, isInteger, isNumeric, isTextual } from '../../core/dtype.js';
+import { DType } from '../../core/dtypes.js';
 import type { CsvFile } from '../../core/sources.js';
+import { wideOf } from '../../core/storage.js';
 import { quoted } from '../../core/text.js';
-import { castNumbers } from '../../kernels/casts.js';
+import { firstMisfit } from '../../kernels/casts/cast.js';
+import { convertNumbers } from '../../kernels/casts/numbers.js';
+import { fromText } from '../../kernels/casts/text.js';
+import { vectorOf } from '../../kernels/chunk-reader.js';
 import type { Arena } from '../../kernels/heap.js';
-import { kernels, laneCode, memory, NO_FAILURE, setWord, wordAt } from '../../kernels/module.js';
-import {
-  allocateValues,
-  type Scratch,
-  simplifyValidity,
-  textVector,
-  type Vector,
-} from '../../kernels/vector.js';
+import { kernels, laneCode, NO_FAILURE, setWord, wordAt } from '../../kernels/module.js';
+import { allocateValues, type Scratch, simplifyValidity, type Vector } from '../../kernels/vector.js';
 import { CsvFault } from './parse-errors.js';
 import type { TextWindow } from './text-window.js';
 
@@ -47,7 +46,7 @@ export class FieldParser {
     this.#settings = arena.allocate(CsvSetting.FieldCount * 4);
     setWord(this.#settings, CsvSetting.Quote, dialect.quote);
     setWord(this.#settings, CsvSetting.LastField, names.length - 1);
-    setWord(this.#settings, CsvSetting.NullWords, textVector(nullWords, arena).values);
+    setWord(this.#settings, CsvSetting.NullWords, vectorOf(nullWords, DType.String, arena).values);
     setWord(this.#settings, CsvSetting.NullWordCount, nullWords.length);
     setWord(this.#settings, CsvSetting.TextNullWordCount, dialect.nullValues?.length ?? 0);
   }
@@ -61,31 +60,31 @@ export class FieldParser {
     const { dtype } = column;
     const count = scratch.rows;
     const flags = scratch.arena.filled(count, 1);
-    const lane = isNumeric(dtype) ? widened(dtype) : dtype;
+    // Numbers and Bools are parsed in place; all else goes by way of its text.
+    const lane = dtype.kind === 'Bool' ? dtype : (isNumeric(dtype) && wideOf(dtype)) || DType.String;
     const values = allocateValues(lane, scratch);
-    if (dtype.kind === 'String') {
+    let failed = NO_FAILURE;
+    if (isTextual(dtype) || dtype.kind === 'Binary')
       kernels.viewCsvColumn(this.#settings, rows, field, count, values, flags);
-      return { dtype, values, validity: simplifyValidity(flags, count) };
+    else
+      failed = kernels.parseCsvColumn(
+        this.#settings,
+        laneCode(lane),
+        !column.declared,
+        rows,
+        field,
+        count,
+        values,
+        flags,
+      );
+    if (failed === NO_FAILURE) {
+      const read = { dtype: lane, values, validity: simplifyValidity(flags, count) };
+      const converted =
+        lane.kind === 'String' ? fromText(read, dtype, true, scratch) : convertNumbers(read, dtype, scratch);
+      failed = firstMisfit(read, converted, count);
+      if (failed === NO_FAILURE) return { dtype, values: converted.values, validity: read.validity };
     }
-    const failed = kernels.parseCsvColumn(
-      this.#settings,
-      laneCode(lane),
-      !column.declared,
-      rows,
-      field,
-      count,
-      values,
-      flags,
-    );
-    if (failed !== NO_FAILURE) throw this.#misfit(rows + failed * 4, field, column);
-    const wide = { dtype: lane, values, validity: simplifyValidity(flags, count) };
-    const narrow = castNumbers(wide, dtype, scratch, 'null');
-    if (narrow === wide) return wide;
-    if (kernels.countFlags(narrow.validity, count) === kernels.countFlags(flags, count))
-      return { ...narrow, validity: wide.validity };
-    let row = 0;
-    while (memory.bytes[narrow.validity + row] === memory.bytes[flags + row]) row++;
-    throw this.#misfit(rows + row * 4, field, column);
+    throw this.#misfit(rows + failed * 4, field, column);
   }
 
   #misfit(rowList: number, field: number, { name, dtype, declared }: CsvColumn): CsvFault {

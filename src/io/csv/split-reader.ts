@@ -1,8 +1,9 @@
 // Reads one split of a CSV file: the rows that start in a byte range.
 import type { Tuning } from '../../core/settings.js';
 import type { CsvFile } from '../../core/sources.js';
+import { nullVector } from '../../kernels/chunk-reader.js';
 import type { Arena } from '../../kernels/heap.js';
-import { type Batch, broadcast, vectorOfValue } from '../../kernels/vector.js';
+import type { Batch } from '../../kernels/vector.js';
 import { type ByteSource, openSource } from '../byte-source.js';
 import { type CsvColumn, FieldParser } from './field-parser.js';
 import { CsvFault, errorOfFault } from './parse-errors.js';
@@ -57,7 +58,7 @@ export class SplitReader {
           const scratch = { rows: Math.min(share, count - first), arena };
           const vectors = columns.map((column) => {
             const field = positions.get(column.name);
-            if (field === undefined) return broadcast(vectorOfValue(null, column.dtype, arena), scratch);
+            if (field === undefined) return nullVector(column.dtype, scratch);
             return this.#parser.parse(rows + first * 4, field, column, scratch);
           });
           yield { rows: scratch.rows, columns: vectors };

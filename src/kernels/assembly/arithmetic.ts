@@ -12,7 +12,7 @@ export enum Arithmetic {
   Pow,
 }
 
-function productOverflows<T>(left: T, right: T): bool {
+export function productOverflows<T>(left: T, right: T): bool {
   if (isSigned<T>()) {
     if ((<u64>(left + 0x80000000) | <u64>(right + 0x80000000)) >> 32 === 0) return false;
     const high =

@@ -1,5 +1,5 @@
 // Checked conversion between numeric lanes.
-import { at, isValid, Lane, NO_FAILURE, put } from './types';
+import { at, Lane, put, setNull } from './types';
 
 function fits<From, To>(value: From): bool {
   if (isBoolean<To>()) return true;
@@ -16,40 +16,30 @@ function fits<From, To>(value: From): bool {
   return <From>converted === value && converted < 0 === value < 0;
 }
 
-function convert<From, To>(values: usize, validity: usize, rows: i32, out: usize, outValidity: usize): i32 {
+function convert<From, To>(values: usize, validity: usize, rows: i32, out: usize): void {
   for (let row = 0; row < rows; row++) {
     const value = at<From>(values, row);
     if (isBoolean<To>()) put<u8>(out, row, <u8>(value !== 0));
     else put<To>(out, row, <To>value);
-    if (inline.always(fits<From, To>(value))) continue;
-    if (outValidity) put<u8>(outValidity, row, 0);
-    else if (isValid(validity, row)) return row;
+    if (!inline.always(fits<From, To>(value))) setNull(validity, row);
   }
-  return NO_FAILURE;
 }
 
-function convertFrom<From>(
-  to: Lane,
-  values: usize,
-  validity: usize,
-  rows: i32,
-  out: usize,
-  nulls: usize,
-): i32 {
-  if (to === Lane.I64) return convert<From, i64>(values, validity, rows, out, nulls);
-  if (to === Lane.F64) return convert<From, f64>(values, validity, rows, out, nulls);
-  if (to === Lane.U64) return convert<From, u64>(values, validity, rows, out, nulls);
-  if (to === Lane.I32) return convert<From, i32>(values, validity, rows, out, nulls);
-  if (to === Lane.F32) return convert<From, f32>(values, validity, rows, out, nulls);
-  if (to === Lane.U32) return convert<From, u32>(values, validity, rows, out, nulls);
-  if (to === Lane.I16) return convert<From, i16>(values, validity, rows, out, nulls);
-  if (to === Lane.U16) return convert<From, u16>(values, validity, rows, out, nulls);
-  if (to === Lane.I8) return convert<From, i8>(values, validity, rows, out, nulls);
-  if (to === Lane.U8) return convert<From, u8>(values, validity, rows, out, nulls);
-  return convert<From, bool>(values, validity, rows, out, nulls);
+function convertFrom<From>(to: Lane, values: usize, validity: usize, rows: i32, out: usize): void {
+  if (to === Lane.I64) convert<From, i64>(values, validity, rows, out);
+  else if (to === Lane.F64) convert<From, f64>(values, validity, rows, out);
+  else if (to === Lane.U64) convert<From, u64>(values, validity, rows, out);
+  else if (to === Lane.I32) convert<From, i32>(values, validity, rows, out);
+  else if (to === Lane.F32) convert<From, f32>(values, validity, rows, out);
+  else if (to === Lane.U32) convert<From, u32>(values, validity, rows, out);
+  else if (to === Lane.I16) convert<From, i16>(values, validity, rows, out);
+  else if (to === Lane.U16) convert<From, u16>(values, validity, rows, out);
+  else if (to === Lane.I8) convert<From, i8>(values, validity, rows, out);
+  else if (to === Lane.U8) convert<From, u8>(values, validity, rows, out);
+  else convert<From, bool>(values, validity, rows, out);
 }
 
-/** A value that does not fit clears its flag in `nulls` if that is given, and fails the call if not. */
+/** A value that does not fit becomes null. */
 export function castNumbers(
   from: Lane,
   to: Lane,
@@ -57,16 +47,15 @@ export function castNumbers(
   validity: usize,
   rows: i32,
   out: usize,
-  nulls: usize,
-): i32 {
-  if (from === Lane.I64) return convertFrom<i64>(to, values, validity, rows, out, nulls);
-  if (from === Lane.F64) return convertFrom<f64>(to, values, validity, rows, out, nulls);
-  if (from === Lane.U64) return convertFrom<u64>(to, values, validity, rows, out, nulls);
-  if (from === Lane.I32) return convertFrom<i32>(to, values, validity, rows, out, nulls);
-  if (from === Lane.F32) return convertFrom<f32>(to, values, validity, rows, out, nulls);
-  if (from === Lane.U32) return convertFrom<u32>(to, values, validity, rows, out, nulls);
-  if (from === Lane.I16) return convertFrom<i16>(to, values, validity, rows, out, nulls);
-  if (from === Lane.U16) return convertFrom<u16>(to, values, validity, rows, out, nulls);
-  if (from === Lane.I8) return convertFrom<i8>(to, values, validity, rows, out, nulls);
-  return convertFrom<u8>(to, values, validity, rows, out, nulls);
+): void {
+  if (from === Lane.I64) convertFrom<i64>(to, values, validity, rows, out);
+  else if (from === Lane.F64) convertFrom<f64>(to, values, validity, rows, out);
+  else if (from === Lane.U64) convertFrom<u64>(to, values, validity, rows, out);
+  else if (from === Lane.I32) convertFrom<i32>(to, values, validity, rows, out);
+  else if (from === Lane.F32) convertFrom<f32>(to, values, validity, rows, out);
+  else if (from === Lane.U32) convertFrom<u32>(to, values, validity, rows, out);
+  else if (from === Lane.I16) convertFrom<i16>(to, values, validity, rows, out);
+  else if (from === Lane.U16) convertFrom<u16>(to, values, validity, rows, out);
+  else if (from === Lane.I8) convertFrom<i8>(to, values, validity, rows, out);
+  else convertFrom<u8>(to, values, validity, rows, out);
 }

@@ -1,4 +1,5 @@
 // Comparisons. `gt` and `ge` are `lt` and `le` with the operands swapped; `ne` is `eq` negated.
+import { orderOfWide } from './decimal';
 import { firstDifference, orderOfText } from './text';
 import { addressOf, at, Lane, lengthOf, put } from './types';
 
@@ -60,7 +61,7 @@ function compareText(comparison: Comparison, lefts: usize, rights: usize, rows: 
   }
 }
 
-/** Takes the lanes I32, I64, U64, F64 and Text. */
+/** Takes the lanes I32, I64, U64, F64, I128 and Text. */
 export function compare(
   comparison: Comparison,
   lane: Lane,
@@ -73,7 +74,10 @@ export function compare(
   else if (lane === Lane.F64) compareSimd<f64>(comparison, left, right, rows, out);
   else if (lane === Lane.I32) compareSimd<i32>(comparison, left, right, rows, out);
   else if (lane === Lane.Text) compareText(comparison, left, right, rows, out);
-  else {
+  else if (lane === Lane.I128) {
+    for (let row = 0; row < rows; row++)
+      put<u8>(out, row, <u8>holds<i32>(comparison, orderOfWide(left + row * 16, right + row * 16), 0));
+  } else {
     for (let row = 0; row < rows; row++) {
       put<u8>(out, row, <u8>holds<u64>(comparison, at<u64>(left, row), at<u64>(right, row)));
     }

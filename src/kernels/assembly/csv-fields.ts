@@ -3,14 +3,16 @@
 import { fieldEnd } from './csv-index';
 import { parsePlainFloats, parsePlainIntegers } from './csv-plain-numbers';
 import {
-  floatValue,
+  integerFits,
   leadingZero,
   magnitude,
   negative,
+  parseInto,
   Spelling,
   scanBool,
   scanFloat,
   scanInteger,
+  trimmed,
 } from './parse-number';
 import { firstDifference } from './text';
 import { addressOf, at, Lane, lengthOf, NO_FAILURE, put, viewOf } from './types';
@@ -45,10 +47,6 @@ function isUsualNull(settings: usize, start: usize, end: usize): bool {
   return start === end || isNullWord(settings, at<i32>(settings, CsvSetting.NullWordCount), start, end);
 }
 
-function isBlank(address: usize): bool {
-  return load<u8>(address) === 0x20 || load<u8>(address) === 0x09;
-}
-
 /** A view of the field without its quotes and the spaces around its value. */
 function bareField(settings: usize, entry: usize): u64 {
   let start = <usize>load<u32>(entry) + 1;
@@ -57,15 +55,7 @@ function bareField(settings: usize, entry: usize): u64 {
     start++;
     end--;
   }
-  while (start < end && isBlank(start)) start++;
-  while (start < end && isBlank(end - 1)) end--;
-  return viewOf(start, <u32>(end - start));
-}
-
-/** Whether the integer just scanned fits a lane. */
-function integerFits(lane: Lane): bool {
-  if (lane === Lane.U64) return !negative || magnitude === 0;
-  return magnitude <= <u64>i64.MAX_VALUE + <u64>negative;
+  return trimmed(start, end);
 }
 
 /** Parses any spelling into `out` or `validity`. An `inferred` column refuses leading zeros, which mark a code. */
@@ -82,20 +72,11 @@ function parseSlowly(
   const start = addressOf(view);
   const end = start + lengthOf(view);
   if (start < end && !isDeclaredNull(settings, start, end)) {
-    if (lane === Lane.Bool) {
-      let value = scanBool(start, end);
-      if (!inferred && end - start === 1 && (load<u8>(start) | 1) === 0x31) value = load<u8>(start) & 1;
-      put<u8>(out, row, <u8>(value > 0));
-      if (value >= 0) return true;
-    } else if (lane === Lane.F64) {
-      if (scanFloat(start, end)) {
-        put<f64>(out, row, floatValue);
-        return !(inferred && leadingZero);
-      }
-    } else if (scanInteger(start, end) === Spelling.Integer) {
-      put<u64>(out, row, negative ? -magnitude : magnitude);
-      return integerFits(lane) && !(inferred && leadingZero);
-    }
+    if (lane === Lane.Text) {
+      put<u64>(out, row, view);
+      if (!isUsualNull(settings, start, end)) return true;
+    } else if (parseInto(lane, start, end, out, row))
+      return !(inferred && (lane === Lane.Bool ? end - start === 1 : leadingZero));
     if (!isUsualNull(settings, start, end)) return false;
   }
   if (lane === Lane.Bool) put<u8>(out, row, 0);
@@ -106,7 +87,7 @@ function parseSlowly(
 
 /**
  * Parses one field of each row into the lane Bool, I64, U64 or F64, clearing `validity` (all ones at
- * first) at a null. Returns the first row that does not fit.
+ * first) at a null. The lane Text gives each value's bare spelling. Returns the first row that does not fit.
  */
 export function parseCsvColumn(
   settings: usize,
@@ -120,7 +101,8 @@ export function parseCsvColumn(
 ): i32 {
   const offset = field << 2;
   const isLast = field === at<u32>(settings, CsvSetting.LastField);
-  const triesPlain = lane !== Lane.Bool && !at<i32>(settings, CsvSetting.TextNullWordCount);
+  const triesPlain =
+    lane !== Lane.Bool && lane !== Lane.Text && !at<i32>(settings, CsvSetting.TextNullWordCount);
   for (let row = 0; row < count; row++) {
     if (triesPlain) {
       if (lane === Lane.F64) row = parsePlainFloats(rows, offset, isLast, row, count, out);

@@ -29,6 +29,12 @@ export function writeUnsigned(out: usize, value: u64): usize {
   return out + 8;
 }
 
+/** Exactly `count` digits, up to 9, with zeros in front. */
+export function writePadded(out: usize, value: u32, count: i32): usize {
+  for (let place = count - 1; place >= 0; place--, value /= 10) store<u8>(out + place, 0x30 + (value % 10));
+  return out + count;
+}
+
 export function writeSigned(out: usize, value: i64): usize {
   store<u8>(out, 0x2d);
   return writeUnsigned(out + <usize>(value < 0), <u64>abs(value));
@@ -146,8 +152,8 @@ export function writeBool(out: usize, value: bool): usize {
   return out + 5 - <usize>value;
 }
 
-/** No Bool or number takes more bytes than this. */
-export const LONGEST_NUMBER: i32 = 26;
+/** No value that a kernel spells takes more bytes than this. */
+export const LONGEST_SPELLING: i32 = 48;
 
 /** Spells each value at `bytes` and writes a view of it. Takes the lanes Bool, I64, U64, F32 and F64. */
 export function formatNumbers(

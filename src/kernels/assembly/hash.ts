@@ -1,5 +1,5 @@
 // Hashes of values, and the counting sort that groups rows into buckets by them.
-import { addressOf, at, isValid, lengthOf, put } from './types';
+import { addressOf, at, isValid, lengthOf, put, viewOf } from './types';
 
 const GOLDEN: u64 = 0x9e3779b97f4a7c15;
 const SCRAMBLE: u64 = 0xd6e8feb86659fd93;
@@ -38,7 +38,7 @@ export function hashColumn(width: i32, values: usize, validity: usize, rows: i32
   else if (width === 1) hashWords<u8>(values, validity, rows, hashes);
   else {
     for (let row = 0; row < rows; row++) {
-      const view = at<u64>(values, row);
+      const view = width ? viewOf(values + row * width, width) : at<u64>(values, row);
       const word = isValid(validity, row)
         ? inline.always(hashBytes(addressOf(view), lengthOf(view)))
         : GOLDEN;
@@ -47,23 +47,27 @@ export function hashColumn(width: i32, values: usize, validity: usize, rows: i32
   }
 }
 
+/** The top `bits` of each hash. */
+export function bucketsOfHashes(hashes: usize, rows: i32, bits: i32, buckets: usize): void {
+  for (let row = 0; row < rows; row++)
+    put<i32>(buckets, row, <i32>(at<u64>(hashes, row) >> <u64>(64 - bits)));
+}
+
 /**
- * Lists the rows by bucket (the top `bits` of their hash), keeping their order within each.
- * `starts` must be zeroed and hold two entries more than there are buckets.
+ * Lists the rows by their id, keeping their order within each, and gives where each id's rows start, then
+ * `rows`. `starts` must be zeroed and hold two entries more than there are ids.
  */
-export function orderByBucket(hashes: usize, rows: i32, bits: i32, starts: usize, order: usize): void {
-  const shift = <u64>(64 - bits);
+export function orderById(ids: usize, rows: i32, idCount: i32, starts: usize, order: usize): void {
   for (let row = 0; row < rows; row++) {
-    const bucket = <i32>(at<u64>(hashes, row) >> shift) + 2;
-    put<i32>(starts, bucket, at<i32>(starts, bucket) + 1);
+    const next = at<i32>(ids, row) + 2;
+    put<i32>(starts, next, at<i32>(starts, next) + 1);
   }
-  for (let bucket = 2; bucket < (1 << bits) + 2; bucket++) {
-    put<i32>(starts, bucket, at<i32>(starts, bucket) + at<i32>(starts, bucket - 1));
-  }
+  for (let id = 2; id < idCount + 2; id++)
+    put<i32>(starts, id, at<i32>(starts, id) + at<i32>(starts, id - 1));
   for (let row = 0; row < rows; row++) {
-    const bucket = <i32>(at<u64>(hashes, row) >> shift) + 1;
-    const position = at<i32>(starts, bucket);
+    const own = at<i32>(ids, row) + 1;
+    const position = at<i32>(starts, own);
     put<i32>(order, position, row);
-    put<i32>(starts, bucket, position + 1);
+    put<i32>(starts, own, position + 1);
   }
 }

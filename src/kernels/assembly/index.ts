@@ -1,17 +1,38 @@
-export * from './accumulate';
-export * from './arithmetic';
+export { Arithmetic, arithmetic, changeSign } from './arithmetic';
+export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
 export * from './cast';
 export * from './compare';
 export * from './csv-fields';
 export { IndexReport, indexCsv, listRows } from './csv-index';
 export * from './csv-write';
+export {
+  DecimalOperation,
+  decimalArithmetic,
+  decimalsToFloats,
+  extendIntegers,
+  formatDecimals,
+  narrowIntegers,
+  parseDecimals,
+  Rescaling,
+  rescaleDecimals,
+} from './decimal';
+export * from './extremes';
 export * from './flags';
-export { formatNumbers, LONGEST_NUMBER } from './format-number';
-export { hashColumn, orderByBucket } from './hash';
+export { formatNumbers, LONGEST_SPELLING } from './format-number';
+export { bucketsOfHashes, hashColumn, orderById } from './hash';
+export * from './iso-time';
+export * from './join';
 export * from './key-rows';
 export * from './key-table';
+export { endsOfViews, listItems, medians, packLists } from './lists';
 export * from './move';
-export { appendText, copyText, totalLength, viewsFromOffsets } from './text';
+export { parseNumbers } from './parse-number';
+export * from './products';
+export * from './sort';
+export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
+export { TRAIL_BYTES } from './states';
+export * from './sums';
+export { appendText, copyText, selectNonAscii, totalLength, viewsFromOffsets } from './text';
 export { Lane } from './types';
 
 /** Where the module's own tables end and the host's heap may begin. */

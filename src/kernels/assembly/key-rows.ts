@@ -33,7 +33,10 @@ export function packKey(
   stride: usize,
 ): void {
   if (width === 8) packAs<u64>(values, validity, rows, field, stride);
-  else if (width === 4) packAs<u32>(values, validity, rows, field, stride);
+  else if (width === 16) {
+    for (let row = 0; row < rows; row++)
+      v128.store(field + row * stride, isValid(validity, row) ? at<v128>(values, row) : i8x16.splat(0));
+  } else if (width === 4) packAs<u32>(values, validity, rows, field, stride);
   else if (width === 2) packAs<u16>(values, validity, rows, field, stride);
   else packAs<u8>(values, validity, rows, field, stride);
 }
@@ -41,6 +44,10 @@ export function packKey(
 /** Views of `rows` keys of one length that lie end to end. */
 export function viewsOfRows(first: usize, length: u32, rows: i32, views: usize): void {
   for (let row = 0; row < rows; row++) put<u64>(views, row, viewOf(first + row * length, length));
+}
+
+export function flagNans(values: usize, rows: i32, flags: usize): void {
+  for (let row = 0; row < rows; row++) put<u8>(flags, row, <u8>isNaN(at<f64>(values, row)));
 }
 
 /** Flags the rows whose 32-bit id is not `id`. */

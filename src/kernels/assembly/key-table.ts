@@ -16,6 +16,8 @@ export enum TableField {
   BytesCursor,
   BytesEnd,
   NullId,
+  /** Keys that are not there get the id NOT_FOUND, and are not added. */
+  Frozen,
   FieldCount,
 }
 
@@ -25,6 +27,7 @@ const TAG_LONG: u64 = 15;
 /** A slot's second word without the id. */
 const KEY_BITS: u64 = 0xfffffffff;
 const FULL: i32 = -1;
+export const NOT_FOUND: i32 = -2;
 
 const PREFIX_MASKS = memory.data<u64>(
   [
@@ -40,6 +43,7 @@ function slotOffset(head: u64, tail: u64, bits: u32): u32 {
 }
 
 function insert(table: usize, slot: usize, head: u64, tail: u64, view: u64): i32 {
+  if (at<i32>(table, TableField.Frozen)) return NOT_FOUND;
   const id = at<i32>(table, TableField.Count);
   const cursor = at<u32>(table, TableField.BytesCursor);
   const length = lengthOf(view);
@@ -183,7 +187,7 @@ export function internCodes(
     const code = at<i32>(codes, row);
     const hasValue = isValid(validity, row);
     let id = hasValue ? at<i32>(known, code) : at<i32>(table, TableField.NullId);
-    if (id < 0) {
+    if (id === -1) {
       id = internOne(table, at<u64>(dictionary, code), hasValue);
       if (id === FULL) break;
       if (hasValue) put<i32>(known, code, id);

@@ -15,6 +15,7 @@ export function gather(
   out: usize,
 ): void {
   if (width === 8) gatherAs<u64>(values, stride, selection, rows, out);
+  else if (width === 16) gatherAs<v128>(values, stride, selection, rows, out);
   else if (width === 4) gatherAs<u32>(values, stride, selection, rows, out);
   else if (width === 2) gatherAs<u16>(values, stride, selection, rows, out);
   else gatherAs<u8>(values, stride, selection, rows, out);
@@ -25,9 +26,14 @@ export function sequence(first: i32, step: i32, rows: i32, out: usize): void {
   for (let row = 0; row < rows; row++) put<i32>(out, row, first + row * step);
 }
 
+/** The 64-bit numbers from `first` up. */
+export function rowNumbers(first: f64, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) put<i64>(out, row, <i64>first + row);
+}
+
 function chooseAs<T>(flags: usize, whenSet: usize, otherwise: usize, rows: i32, out: usize): void {
   for (let row = 0; row < rows; row++) {
-    put<T>(out, row, select<T>(at<T>(whenSet, row), at<T>(otherwise, row), at<u8>(flags, row)));
+    put<T>(out, row, at<T>(select<usize>(whenSet, otherwise, at<u8>(flags, row)), row));
   }
 }
 
@@ -40,6 +46,7 @@ export function choose(
   out: usize,
 ): void {
   if (width === 8) chooseAs<u64>(flags, whenSet, otherwise, rows, out);
+  else if (width === 16) chooseAs<v128>(flags, whenSet, otherwise, rows, out);
   else if (width === 4) chooseAs<u32>(flags, whenSet, otherwise, rows, out);
   else if (width === 2) chooseAs<u16>(flags, whenSet, otherwise, rows, out);
   else chooseAs<u8>(flags, whenSet, otherwise, rows, out);

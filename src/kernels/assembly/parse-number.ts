@@ -1,11 +1,12 @@
 // Decimal text to numbers. Floats come out as the nearest double.
+import { addressOf, at, isValid, Lane, lengthOf, put, setNull, viewOf } from './types';
 import { binaryExponentOf, floatPowerOfTen, LEAST_POWER, multiplyHigh, powerOfTen } from './wide';
 
 const ZEROS: u64 = 0x3030303030303030;
 const ZERO: u32 = 0x30;
 export const MINUS: u32 = 0x2d;
-const PLUS: u32 = 0x2b;
-const POINT: u32 = 0x2e;
+export const PLUS: u32 = 0x2b;
+export const POINT: u32 = 0x2e;
 
 /** Eight characters as digit values, first digit lowest. */
 function loadDigits(address: usize): u64 {
@@ -39,12 +40,12 @@ export let negative = false;
 export let leadingZero = false;
 export let floatValue: f64 = 0;
 
-function digitAt(address: usize): u32 {
+export function digitAt(address: usize): u32 {
   return <u32>load<u8>(address) - ZERO;
 }
 
 /** Needs a byte at `start`. Returns where the digits begin. */
-function scanSign(start: usize, end: usize): usize {
+export function scanSign(start: usize, end: usize): usize {
   const first = <u32>load<u8>(start);
   negative = first === MINUS;
   if (negative || first === PLUS) start++;
@@ -128,10 +129,10 @@ function scanNamedFloat(start: usize, end: usize): bool {
   return true;
 }
 
-const NO_EXPONENT = i32.MIN_VALUE;
+export const NO_EXPONENT = i32.MIN_VALUE;
 
 /** Reads `e`, a sign and digits that run to `end`. */
-function scanExponent(cursor: usize, end: usize): i32 {
+export function scanExponent(cursor: usize, end: usize): i32 {
   if ((load<u8>(cursor++) | 0x20) !== 0x65 || cursor === end) return NO_EXPONENT;
   const sign = <u32>load<u8>(cursor);
   if ((sign === MINUS || sign === PLUS) && ++cursor === end) return NO_EXPONENT;
@@ -193,4 +194,47 @@ const WORD_FALSE: u64 = 0x65736c6166;
 export function scanBool(start: usize, end: usize): i32 {
   if (spells(start, end, WORD_TRUE)) return 1;
   return spells(start, end, WORD_FALSE) ? 0 : -1;
+}
+
+/** Whether the integer just scanned fits a lane. */
+export function integerFits(lane: Lane): bool {
+  if (lane === Lane.U64) return !negative || magnitude === 0;
+  return magnitude <= <u64>i64.MAX_VALUE + <u64>negative;
+}
+
+function isBlank(address: usize): bool {
+  return load<u8>(address) === 0x20 || load<u8>(address) === 0x09;
+}
+
+/** A view of text without the spaces and tabs around it. */
+export function trimmed(start: usize, end: usize): u64 {
+  while (start < end && isBlank(start)) start++;
+  while (start < end && isBlank(end - 1)) end--;
+  return viewOf(start, <u32>(end - start));
+}
+
+/** Parses text into a row of the lane Bool, I64, U64 or F64. A Bool may also be 0 or 1. */
+export function parseInto(lane: Lane, start: usize, end: usize, out: usize, row: i32): bool {
+  if (lane === Lane.Bool) {
+    leadingZero = false;
+    const value = end - start === 1 && digitAt(start) < 2 ? <i32>digitAt(start) : scanBool(start, end);
+    put<u8>(out, row, <u8>(value > 0));
+    return value >= 0;
+  }
+  if (lane === Lane.F64) {
+    const isNumber = scanFloat(start, end);
+    put<f64>(out, row, floatValue);
+    return isNumber;
+  }
+  const spelling = scanInteger(start, end);
+  put<u64>(out, row, negative ? -magnitude : magnitude);
+  return spelling === Spelling.Integer && integerFits(lane);
+}
+
+export function parseNumbers(lane: Lane, views: usize, validity: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) {
+    const whole = isValid(validity, row) ? at<u64>(views, row) : 0;
+    const view = trimmed(addressOf(whole), addressOf(whole) + lengthOf(whole));
+    if (!parseInto(lane, addressOf(view), addressOf(view) + lengthOf(view), out, row)) setNull(validity, row);
+  }
 }

@@ -71,3 +71,17 @@ export function copyText(views: usize, rows: i32, bytes: usize, out: usize): voi
     bytes += lengthOf(view);
   }
 }
+
+/** Lists the rows that have a byte above 127. Returns their count. */
+export function selectNonAscii(views: usize, rows: i32, selection: usize): i32 {
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    const view = at<u64>(views, row);
+    let found = 0;
+    let done: u32 = 0;
+    for (; done < lengthOf(view) && !found; done += 16)
+      found = i8x16.bitmask(v128.load(addressOf(view) + done));
+    if (found && done - 16 + ctz(found) < lengthOf(view)) put<i32>(selection, count++, row);
+  }
+  return count;
+}

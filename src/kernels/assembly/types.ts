@@ -1,5 +1,6 @@
 // How values lie in a vector. A Bool, like a validity flag, is one byte, 0 or 1, and a validity pointer
 // of 0 means that no row is null. Text is a view: a 32-bit address, then a 32-bit length.
+// So is a List, with the row of its first item for the address.
 // Every buffer has 64 spare bytes after it, so a loop may read and write in whole SIMD steps.
 
 export enum Lane {
@@ -14,7 +15,10 @@ export enum Lane {
   U64,
   F32,
   F64,
+  I128,
   Text,
+  List,
+  Struct,
 }
 
 /** What a checked kernel returns in place of the row that failed. */
@@ -42,4 +46,14 @@ export function addressOf(view: u64): usize {
 
 export function lengthOf(view: u64): u32 {
   return <u32>(view >> 32);
+}
+
+/** Conversions mark a value that does not fit this way, so they must be given flags of their own. */
+export function setNull(validity: usize, row: i32): void {
+  put<u8>(validity, row, 0);
+}
+
+export function floorDivide(value: i64, divisor: i64): i64 {
+  const quotient = value / divisor;
+  return quotient - <i64>(quotient * divisor > value);
 }

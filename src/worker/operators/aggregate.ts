@@ -1,12 +1,11 @@
+import { GroupStates, ONE_GROUP } from '../../kernels/group-states.js';
 import { GroupTable } from '../../kernels/group-table.js';
-import { flatten, type Scratch, sequence, type Vector } from '../../kernels/vector.js';
+import { type Scratch, sequence, type Vector } from '../../kernels/vector.js';
 import type { AggregateSpec } from '../../physical/task.js';
 import type { Operator, OperatorSetup } from '../operator.js';
-import { GroupStates } from './group-states.js';
 
 /** If a full table has at least this many groups per row that it took, looking rows up gains nothing. */
 const USELESS_GROUPS_PER_ROW = 0.95;
-const ONE_GROUP = 0;
 
 /**
  * Groups rows, or merges partial states. A merge keeps all its groups to the end. The partial half hands
@@ -26,7 +25,7 @@ export function aggregate({ spec, dtypes, context, next }: OperatorSetup<Aggrega
     tableArena.free();
     table =
       keyCount > 0 && !skipsGrouping ? new GroupTable(dtypes.slice(0, keyCount), tableArena) : undefined;
-    states = new GroupStates(spec, tableArena);
+    states = new GroupStates(spec.accumulators, tableArena);
     states.growTo(keyCount > 0 ? 0 : 1);
     rowsTaken = 0;
   };
@@ -54,17 +53,17 @@ export function aggregate({ spec, dtypes, context, next }: OperatorSetup<Aggrega
       const keys = columns.slice(0, keyCount);
       const groups = table?.groupsOf(keys, scratch) ?? (skipsGrouping ? sequence(0, 1, scratch) : ONE_GROUP);
       if (keyCount > 0) states.growTo(table?.count ?? rows);
-      states.add(
-        groups,
-        columns.slice(keyCount).map((column) => flatten(column, scratch)),
-        rows,
-      );
+      if (spec.merges) states.merge(groups, columns.slice(keyCount), scratch);
+      else states.update(groups, columns.slice(keyCount), scratch);
       rowsTaken += rows;
       if (skipsGrouping) {
         await emit(keys, groups, scratch);
         begin();
-      } else if (table && !spec.merges && (table.count >= tableGroups || table.textBytes >= partitionBytes)) {
-        skipsGrouping = table.count >= rowsTaken * USELESS_GROUPS_PER_ROW;
+      } else if (
+        !spec.merges &&
+        ((table?.count ?? 0) >= tableGroups || (table?.textBytes ?? 0) + states.ownBytes >= partitionBytes)
+      ) {
+        skipsGrouping = (table?.count ?? 0) >= rowsTaken * USELESS_GROUPS_PER_ROW;
         await emitAll();
         begin();
       }

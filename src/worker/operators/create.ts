@@ -2,8 +2,11 @@ import type { OperatorSpec } from '../../physical/task.js';
 import type { Operator, OperatorSetup } from '../operator.js';
 import { aggregate } from './aggregate.js';
 import { collect } from './collect.js';
+import { cumulative } from './cumulative.js';
 import { encodeCsv } from './encode-csv.js';
+import { join } from './join.js';
 import { shuffle } from './shuffle.js';
+import { sort } from './sort.js';
 
 export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
   const { spec } = setup;
@@ -12,6 +15,12 @@ export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
       return aggregate({ ...setup, spec });
     case 'collect':
       return collect({ ...setup, spec });
+    case 'cumulative':
+      return cumulative({ ...setup, spec });
+    case 'join':
+      return join({ ...setup, spec });
+    case 'sort':
+      return sort({ ...setup, spec });
     case 'encodeCsv':
       return encodeCsv({ ...setup, spec });
     case 'shuffle':

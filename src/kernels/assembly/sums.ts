@@ -1,24 +1,26 @@
-// Running totals per group. A group's totals lie side by side in one row of `stride` bytes, `states`
-// points at this total's place in the first row, and all zeros is the total of no values.
-// A `groups` pointer of 0 puts every value in group 0.
-
+// Counts, sums and moments per group; see states.ts.
+import { addWide } from './decimal';
 import { countFlags } from './flags';
-import { copyShort, orderOfText } from './text';
-import { addressOf, at, isValid, Lane, lengthOf, put, viewOf } from './types';
-
-function stateOf(states: usize, stride: usize, groups: usize, row: i32): usize {
-  return groups ? states + at<u32>(groups, row) * stride : states;
-}
+import { record, stateOf } from './states';
+import { at, floorDivide, isValid, Lane, put } from './types';
 
 /** State: the count. */
-export function countValues(states: usize, stride: usize, groups: usize, validity: usize, rows: i32): void {
-  if (!groups) {
+export function countValues(
+  states: usize,
+  stride: usize,
+  groups: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+): void {
+  if (!groups && !trail) {
     store<i64>(states, load<i64>(states) + (validity ? countFlags(validity, rows) : rows));
     return;
   }
   for (let row = 0; row < rows; row++) {
-    const state = states + at<u32>(groups, row) * stride;
+    const state = stateOf(states, stride, groups, row);
     store<i64>(state, load<i64>(state) + (validity ? <i64>at<u8>(validity, row) : 1));
+    inline.always(record(trail, row, state));
   }
 }
 
@@ -45,14 +47,36 @@ function sumIntegersAs<T>(
   values: usize,
   validity: usize,
   rows: i32,
+  trail: usize,
 ): void {
   for (let row = 0; row < rows; row++) {
     const value = validity ? at<T>(values, row) * <T>at<u8>(validity, row) : at<T>(values, row);
-    inline.always(addCarrying<T>(stateOf(states, stride, groups, row), value));
+    const state = stateOf(states, stride, groups, row);
+    inline.always(addCarrying<T>(state, value));
+    inline.always(record(trail, row, state));
   }
 }
 
-/** State: the sum modulo 2^64, then how often it wrapped. So only a total that does not fit is an overflow. */
+function sumWide(
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    const state = stateOf(states, stride, groups, row);
+    const value = values + row * 16;
+    if (inline.always(addWide(state, value, false, state)))
+      store<i64>(state, load<i64>(state, 16) + (load<i64>(value, 8) < 0 ? -1 : 1), 16);
+    inline.always(record(trail, row, state));
+  }
+}
+
+/** State: the sum modulo the lane's range, then how often it wrapped. So only a total that does not fit is an overflow. */
 export function sumIntegers(
   lane: Lane,
   states: usize,
@@ -61,9 +85,11 @@ export function sumIntegers(
   values: usize,
   validity: usize,
   rows: i32,
+  trail: usize,
 ): void {
-  if (lane === Lane.I64) sumIntegersAs<i64>(states, stride, groups, values, validity, rows);
-  else sumIntegersAs<u64>(states, stride, groups, values, validity, rows);
+  if (lane === Lane.I128) sumWide(states, stride, groups, values, validity, rows, trail);
+  else if (lane === Lane.I64) sumIntegersAs<i64>(states, stride, groups, values, validity, rows, trail);
+  else sumIntegersAs<u64>(states, stride, groups, values, validity, rows, trail);
 }
 
 /** Knuth's two-sum: the rounding error of each addition is found exactly and kept beside the sum. */
@@ -99,15 +125,18 @@ export function sumFloats(
   values: usize,
   validity: usize,
   rows: i32,
+  trail: usize,
 ): void {
   let row = 0;
-  if (!groups && !validity) {
+  if (!groups && !validity && !trail) {
     row = rows & ~1;
     sumFloatPairs(states, values, row);
   }
   for (; row < rows; row++) {
     const bits = validity ? at<i64>(values, row) & -(<i64>at<u8>(validity, row)) : at<i64>(values, row);
-    inline.always(addCompensated(stateOf(states, stride, groups, row), reinterpret<f64>(bits)));
+    const state = stateOf(states, stride, groups, row);
+    inline.always(addCompensated(state, reinterpret<f64>(bits)));
+    inline.always(record(trail, row, state));
   }
 }
 
@@ -178,88 +207,28 @@ export function mergeMoments(
   }
 }
 
-/** Whether `left` sorts before `right`; NaN sorts after every number. */
-function precedes<T>(left: T, right: T): bool {
-  if (isFloat<T>()) return !(left >= right) && !isNaN(left);
-  return left < right;
-}
-
-function keepExtremesAs<T>(
-  greatest: bool,
-  states: usize,
-  stride: usize,
-  groups: usize,
-  values: usize,
-  validity: usize,
-  rows: i32,
-): void {
-  for (let row = 0; row < rows; row++) {
-    if (!isValid(validity, row)) continue;
-    const state = stateOf(states, stride, groups, row);
-    const value = at<T>(values, row);
-    const kept = load<T>(state);
-    if ((greatest ? precedes<T>(kept, value) : precedes<T>(value, kept)) || !load<u8>(state, 8)) {
-      store<T>(state, value);
-      store<u8>(state, 1, 8);
-    }
-  }
-}
-
-/** State: the least or greatest value, then a flag that there is one. */
-export function keepExtremes(
-  greatest: bool,
-  lane: Lane,
-  states: usize,
-  stride: usize,
-  groups: usize,
-  values: usize,
-  validity: usize,
-  rows: i32,
-): void {
-  if (lane === Lane.I64) keepExtremesAs<i64>(greatest, states, stride, groups, values, validity, rows);
-  else if (lane === Lane.U64) keepExtremesAs<u64>(greatest, states, stride, groups, values, validity, rows);
-  else keepExtremesAs<f64>(greatest, states, stride, groups, values, validity, rows);
-}
-
-/** What `keepExtremeText` may take from `spare` for a row, beyond twice the row's length. */
-export const EXTREME_TEXT_SLACK: i32 = 16;
-
-/**
- * State: a view, the flag, and at byte 12 the room behind the view. Text that outgrows its room moves
- * to twice as much, taken from `spare`. Returns how many bytes were taken.
- */
-export function keepExtremeText(
-  greatest: bool,
-  states: usize,
-  stride: usize,
-  groups: usize,
-  views: usize,
-  validity: usize,
-  rows: i32,
-  spare: usize,
-): u32 {
-  let taken: u32 = 0;
-  for (let row = 0; row < rows; row++) {
-    if (!isValid(validity, row)) continue;
-    const state = stateOf(states, stride, groups, row);
-    const view = at<u64>(views, row);
-    const kept = load<u64>(state);
-    if (load<u8>(state, 8) && (greatest ? orderOfText(kept, view) : orderOfText(view, kept)) >= 0) continue;
-    const length = lengthOf(view);
-    let address = addressOf(kept);
-    if (length + EXTREME_TEXT_SLACK > load<u32>(state, 12)) {
-      address = spare + taken;
-      store<u32>(state, length * 2 + EXTREME_TEXT_SLACK, 12);
-      taken += length * 2 + EXTREME_TEXT_SLACK;
-    }
-    copyShort(address, addressOf(view), length);
-    store<u64>(state, viewOf(address, length));
-    store<u8>(state, 1, 8);
-  }
-  return taken;
-}
-
 export function squareRoots(values: usize, rows: i32, out: usize): void {
   for (let offset = 0; offset < rows * 8; offset += 16)
     v128.store(out + offset, f64x2.sqrt(v128.load(values + offset)));
+}
+
+/** floor((sum + wraps × 2^64) / count), which fits 64 bits as it lies between the values. */
+export function divideSums(sums: usize, wraps: usize, counts: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row++) {
+    const count = max<i64>(at<i64>(counts, row), 1);
+    let low = at<u64>(sums, row);
+    if (at<i64>(wraps, row) === 0) {
+      put<i64>(out, row, floorDivide(<i64>low, count));
+      continue;
+    }
+    // Long division, a bit at a time, of the total as two words. Only the quotient's low word is needed.
+    const high = at<i64>(wraps, row) + (<i64>low >> 63);
+    let rest = <u64>(high - floorDivide(high, count) * count);
+    for (let bit = 0; bit < 64; bit++) {
+      rest = (rest << 1) | (low >> 63);
+      low = (low << 1) | <u64>(rest >= <u64>count);
+      if (low & 1) rest -= count;
+    }
+    put<u64>(out, row, low);
+  }
 }

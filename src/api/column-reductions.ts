@@ -1,0 +1,124 @@
+import type { DType } from '../core/dtype.js';
+import type { Column } from './column.js';
+import { Expression } from './expression.js';
+import type { ReductionOptions, SpreadOptions } from './reduction.js';
+import type { Scalar } from './scalar.js';
+import type { Needs, Reduced, Reducible, ReductionKind } from './types.js';
+
+type Taking<Own extends DType, Kind extends ReductionKind> = Column<Own> & Needs<Own, Reducible<Kind>>;
+
+/** The methods of a Column that reduce it to a Scalar, or to its running totals. */
+export abstract class ColumnReductions<D extends DType, Name extends string> extends Expression<
+  D,
+  'Column',
+  Name
+> {
+  /** @internal */
+  abstract reduce<Result extends DType>(kind: ReductionKind, options?: SpreadOptions): Scalar<Result>;
+
+  /** @internal */
+  abstract accumulate<Result extends DType>(
+    kind: ReductionKind,
+    options?: ReductionOptions,
+  ): Column<Result, Name>;
+
+  /** The number of rows, nulls included. */
+  len(): Scalar<Reduced<'len', D>> {
+    return this.reduce('len');
+  }
+
+  /** The number of values that are not null. */
+  count(): Scalar<Reduced<'count', D>> {
+    return this.reduce('count');
+  }
+
+  /** The number of distinct values. All NaNs are one, and so are the nulls if `skipNulls` is false. */
+  nUnique(options?: ReductionOptions): Scalar<Reduced<'nUnique', D>> {
+    return this.reduce('nUnique', options);
+  }
+
+  /** Whether any value is true; false if there are none. Nulls that are not skipped follow Kleene logic. */
+  any<Own extends DType>(this: Taking<Own, 'any'>, options?: ReductionOptions): Scalar<Reduced<'any', Own>> {
+    return this.reduce('any', options);
+  }
+
+  /** Whether all values are true; true if there are none. Nulls that are not skipped follow Kleene logic. */
+  all<Own extends DType>(this: Taking<Own, 'all'>, options?: ReductionOptions): Scalar<Reduced<'all', Own>> {
+    return this.reduce('all', options);
+  }
+
+  /** The least value; null if there is none. NaN is greater than every number. */
+  min(options?: ReductionOptions): Scalar<D> {
+    return this.reduce('min', options);
+  }
+
+  /** The greatest value; null if there is none. NaN is greater than every number. */
+  max(options?: ReductionOptions): Scalar<D> {
+    return this.reduce('max', options);
+  }
+
+  /** The sum; 0 if there are no values. Integers, widened to 64 bits, and Decimals are exact; floats are compensated. */
+  sum<Own extends DType>(this: Taking<Own, 'sum'>, options?: ReductionOptions): Scalar<Reduced<'sum', Own>> {
+    return this.reduce('sum', options);
+  }
+
+  /** The product; 1 if there are no values. Integers are exact, and widened to 64 bits. */
+  prod<Own extends DType>(
+    this: Taking<Own, 'prod'>,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'prod', Own>> {
+    return this.reduce('prod', options);
+  }
+
+  /** The mean; null if there are no values. That of times is a time, and that of Dates a Datetime. */
+  mean<Own extends DType>(
+    this: Taking<Own, 'mean'>,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'mean', Own>> {
+    return this.reduce('mean', options);
+  }
+
+  /** The exact median, halfway between the middle values of an even count; null if there are none. */
+  median<Own extends DType>(
+    this: Taking<Own, 'median'>,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'median', Own>> {
+    return this.reduce('median', options);
+  }
+
+  /** The standard deviation; null unless there are more values than `correction`. That of times is a Duration. */
+  std<Own extends DType>(this: Taking<Own, 'std'>, options?: SpreadOptions): Scalar<Reduced<'std', Own>> {
+    return this.reduce('std', options);
+  }
+
+  /** The variance; null unless there are more values than `correction`. */
+  var<Own extends DType>(this: Taking<Own, 'var'>, options?: SpreadOptions): Scalar<Reduced<'var', Own>> {
+    return this.reduce('var', options);
+  }
+
+  /** The greatest value so far. A null row stays null; with `skipNulls: false`, so do all after it. */
+  cumulativeMax(options?: ReductionOptions): Column<D, Name> {
+    return this.accumulate('max', options);
+  }
+
+  /** The least value so far. */
+  cumulativeMin(options?: ReductionOptions): Column<D, Name> {
+    return this.accumulate('min', options);
+  }
+
+  /** The sum so far, in the dtype of `sum`. */
+  cumulativeSum<Own extends DType>(
+    this: Taking<Own, 'sum'>,
+    options?: ReductionOptions,
+  ): Column<Reduced<'sum', Own>, Name> {
+    return this.accumulate('sum', options) as unknown as Column<Reduced<'sum', Own>, Name>;
+  }
+
+  /** The product so far, in the dtype of `prod`. */
+  cumulativeProd<Own extends DType>(
+    this: Taking<Own, 'prod'>,
+    options?: ReductionOptions,
+  ): Column<Reduced<'prod', Own>, Name> {
+    return this.accumulate('prod', options) as unknown as Column<Reduced<'prod', Own>, Name>;
+  }
+}

@@ -1,0 +1,117 @@
+// The plans behind the verbs that pick or reorder rows, which Column and DataFrame share.
+import { check, checkOptions, INTEGER, oneOf, type Rule } from '../core/checks.js';
+import { isInteger } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { invalidArgument } from '../core/errors.js';
+import { countOf } from '../core/text.js';
+import { call, cast, engineCall, ifElse, literal, wrongDType } from '../plan/expressions.js';
+import type { Expr, Plan, SortOrder } from '../plan/nodes.js';
+import {
+  aggregatePlan,
+  filterPlan,
+  joinPlan,
+  numberPlan,
+  projectPlan,
+  reduceAll,
+  slicePlan,
+  sortPlan,
+} from '../plan/plans.js';
+import { describeBriefly } from '../plan/print.js';
+import { reduce } from '../plan/reductions.js';
+import { termOf } from './expression.js';
+import { isSequence, tableOfValues } from './tables.js';
+
+export interface SortOptions<Ascending = boolean | readonly boolean[]> {
+  /** The direction, for all keys or for each. Default: true. */
+  readonly ascending?: Ascending;
+  /** Default: `'last'`, in either direction. */
+  readonly nullsPosition?: 'first' | 'last';
+}
+
+const ASCENDING: Rule = [
+  (value) => [value].flat().every((each) => typeof each === 'boolean'),
+  'true, false or an array of those',
+];
+const RISING: readonly SortOrder[] = [{ descending: false, nullsFirst: false }];
+
+export function sorted(verb: string, plan: Plan, keys: readonly Expr[], options: SortOptions): Plan {
+  checkOptions(verb, options, { ascending: ASCENDING, nullsPosition: oneOf('first', 'last') });
+  const { ascending = true, nullsPosition } = options;
+  const directions = typeof ascending === 'boolean' ? keys.map(() => ascending) : ascending;
+  if (directions.length !== keys.length) {
+    throw invalidArgument(
+      `${verb} has ${countOf(keys.length, 'key')}, but ascending has ${countOf(directions.length, 'value')}. Give one for each, or one for all.`,
+    );
+  }
+  return sortPlan(
+    plan,
+    keys,
+    directions.map((rises) => ({ descending: !rises, nullsFirst: nullsPosition === 'first' })),
+  );
+}
+
+export function sliced(plan: Plan, start: number | null, stop: number | null, step: number | null): Plan {
+  for (const [name, value] of Object.entries({ start, stop, step }))
+    if (value !== null) check(`The ${name} of sliceRows`, value, INTEGER);
+  if (step === 0) throw invalidArgument('The step of sliceRows must not be 0.');
+  return slicePlan(plan, start, stop, step ?? 1);
+}
+
+/** A plan, and the one column of it that is meant. */
+export type Source = readonly [plan: Plan, column: Expr];
+
+export function sortedRowNumbers(plan: Plan, keys: readonly Expr[], options: SortOptions): Source {
+  const [numbered, rowNumber] = numberPlan(plan);
+  return [sorted('sortedIndices', numbered, keys, options), rowNumber];
+}
+
+/** The first row of each distinct combination, in order. Rows with a null are left out where `skipNulls` is true. */
+export function uniqueRowNumbers(plan: Plan, keys: readonly Expr[], skipNulls: Expr): Source {
+  const [numbered, rowNumber] = numberPlan(plan);
+  const isComplete = keys
+    .map((key) => call('isNotNull', key))
+    .reduce((left, right) => call('and', left, right));
+  const wanted = filterPlan(numbered, call('or', call('not', skipNulls), isComplete));
+  const firsts = aggregatePlan(wanted, keys.map(describeBriefly), keys, [reduce('min', [rowNumber])]);
+  const first = firsts.columns[keys.length];
+  return [sortPlan(firsts, [first], RISING), first];
+}
+
+function indexSource(indices: unknown): Source {
+  if (isSequence(indices)) {
+    const { plan } = tableOfValues(
+      [{ name: 'indices', values: indices, dtype: DType.Int64 }],
+      indices.length,
+    );
+    return [plan, plan.columns[0]];
+  }
+  const { expr, rows } = termOf(indices);
+  if (!rows)
+    throw invalidArgument('take needs a Column or an array of row numbers. For one value, use getValue.');
+  if (!isInteger(expr.dtype)) throw wrongDType('take needs integers', [expr]);
+  return [rows.plan, cast(expr, DType.Int64)];
+}
+
+/** The rows at some positions: those are joined to the numbered rows, and the result is put in their order. */
+export function taken(
+  plan: Plan,
+  names: readonly string[],
+  exprs: readonly Expr[],
+  indices: unknown,
+): { plan: Plan; exprs: Expr[] } {
+  const [indexPlan, given] = indexSource(indices);
+  const count = reduceAll(plan, reduce('len', []));
+  const isOutside = call('or', call('ge', given, count), call('lt', given, call('neg', count)));
+  const checked = engineCall('checkIndex', DType.Int64, [given, isOutside, count]);
+  const index = ifElse('take', call('lt', checked, literal(0)), call('add', checked, count), checked);
+
+  const [numberedIndices, position] = numberPlan(indexPlan);
+  const [numberedRows, rowNumber] = numberPlan(plan);
+  const wanted = projectPlan(numberedIndices, ['position', 'index'], [position, index]);
+  const available = projectPlan(numberedRows, ['row', ...names], [rowNumber, ...exprs]);
+  const joined = joinPlan('left', [wanted, available], [[wanted.columns[1]], [available.columns[0]]]);
+  return {
+    plan: sortPlan(joined, [joined.columns[0]], RISING),
+    exprs: joined.columns.slice(joined.offset + 1),
+  };
+}

@@ -1,0 +1,78 @@
+// Tables from data in memory. The data is copied at once, so later changes to it do not show.
+import { isTemporal } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { inferDType } from '../core/infer.js';
+import { configuration } from '../core/settings.js';
+import { laneOf } from '../core/storage.js';
+import { quoted } from '../core/text.js';
+import { type ChunkDraft, sizeOfDrafts, writeDrafts } from '../partition/draft.js';
+import { draftValues, partitionEnd } from '../partition/from-values.js';
+import type { Partition } from '../partition/partition.js';
+import { store } from '../partition/store.js';
+import { HeldTable } from '../physical/held-table.js';
+import { cast } from '../plan/expressions.js';
+import { columnsFor, projectPlan, tablePlan } from '../plan/plans.js';
+import type { Held } from './lazy.js';
+
+export type Drafts = Iterable<readonly [rows: number, drafts: readonly ChunkDraft[]]>;
+
+export function tableOfDrafts(names: readonly string[], dtypes: readonly DType[], pieces: Drafts): Held {
+  const slabs: number[] = [];
+  try {
+    const partitions: Partition[] = [];
+    for (const [rows, drafts] of pieces) {
+      const slab = store.lease(sizeOfDrafts(drafts));
+      slabs.push(slab.id);
+      partitions.push(writeDrafts(rows, drafts, slab));
+    }
+    const table = HeldTable.of(partitions);
+    return { plan: tablePlan(table, columnsFor(names, dtypes)), table };
+  } finally {
+    store.release(slabs);
+  }
+}
+
+export interface GivenColumn {
+  readonly name: string;
+  readonly values: ArrayLike<unknown>;
+  /** Inferred if not given. */
+  readonly dtype: DType | undefined;
+}
+
+/** Text for a temporal dtype is kept as text, and parsed by a cast when a query runs. */
+function dtypeToKeep({ name, values, dtype }: GivenColumn): DType {
+  if (!dtype) return inferDType(values, locator(name));
+  return isTemporal(dtype) && Array.prototype.some.call(values, (value) => typeof value === 'string')
+    ? DType.String
+    : dtype;
+}
+
+function locator(name: string): (row: number) => string {
+  return (row) => `Column ${quoted(name)}, row ${row}:`;
+}
+
+export function tableOfValues(columns: readonly GivenColumn[], rows: number): Held {
+  const names = columns.map(({ name }) => name);
+  const dtypes = columns.map(dtypeToKeep);
+  const unsized = columns
+    .filter((_, at) => laneOf(dtypes[at]) === 'Text' || laneOf(dtypes[at]) === 'List')
+    .map(({ values }) => values);
+  const { partitionRows, partitionBytes } = configuration();
+  function* pieces(): Drafts {
+    for (let start = 0; start < rows; ) {
+      const end = partitionEnd(unsized, start, Math.min(partitionRows, rows - start), partitionBytes);
+      yield [
+        end - start,
+        columns.map(({ name, values }, at) => draftValues(values, dtypes[at], start, end, locator(name))),
+      ];
+      start = end;
+    }
+  }
+  const { plan, table } = tableOfDrafts(names, dtypes, pieces());
+  const exprs = plan.columns.map((column, at) => cast(column, columns[at].dtype ?? column.dtype));
+  return { plan: exprs.some((expr) => expr.kind === 'call') ? projectPlan(plan, names, exprs) : plan, table };
+}
+
+export function isSequence(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}

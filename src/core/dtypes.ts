@@ -1,0 +1,162 @@
+// The dtypes as users write them, and the checks of what they pass.
+import { BOOLEAN, check, checkOptions, isRecord, oneOf, type Rule, wholeNumber } from './checks.js';
+import type * as Kinds from './dtype.js';
+import { dtypeEquals, isFloat, isInteger, isNumeric, isSigned, isUnsigned } from './dtype.js';
+import { invalidArgument, ShardframeError } from './errors.js';
+import { describeValue, quoted } from './text.js';
+import { isTimeZone } from './time-zones.js';
+
+/** The type of a column's values. Every dtype allows null. */
+export type DType = Kinds.DType;
+
+export const MOST_DECIMAL_DIGITS = 38;
+export const TIME_UNIT = oneOf('s', 'ms', 'us', 'ns');
+
+const TIME_ZONE: Rule = [
+  (zone) => zone === null || isTimeZone(zone),
+  'a zone such as "Europe/Berlin", "UTC" or "+05:30", or null',
+];
+const CATEGORIES: Rule = [
+  (list) =>
+    list === null ||
+    (Array.isArray(list) &&
+      new Set(list).size === list.length &&
+      list.every((text) => typeof text === 'string' && text.isWellFormed())),
+  'an array of distinct strings',
+];
+
+function simple<Kind extends string>(kind: Kind): Kinds.Simple<Kind> {
+  return Object.freeze({ kind });
+}
+
+/** The dtypes. Those with parameters are functions. */
+export const DType = Object.freeze({
+  Bool: simple('Bool'),
+  Int8: simple('Int8'),
+  Int16: simple('Int16'),
+  Int32: simple('Int32'),
+  Int64: simple('Int64'),
+  UInt8: simple('UInt8'),
+  UInt16: simple('UInt16'),
+  UInt32: simple('UInt32'),
+  UInt64: simple('UInt64'),
+  Float32: simple('Float32'),
+  Float64: simple('Float64'),
+  String: simple('String'),
+  Binary: simple('Binary'),
+  Date: simple('Date'),
+  Time: simple('Time'),
+
+  /** A date and time. The unit is `'us'` unless given; without a zone, it is a reading of a wall clock. */
+  Datetime(
+    options: { readonly timeUnit?: Kinds.TimeUnit; readonly timeZone?: string | null } = {},
+  ): Kinds.Datetime {
+    checkOptions('DType.Datetime', options, { timeUnit: TIME_UNIT, timeZone: TIME_ZONE });
+    return Object.freeze({
+      kind: 'Datetime',
+      timeUnit: options.timeUnit ?? 'us',
+      timeZone: options.timeZone ?? null,
+    });
+  },
+
+  /** A length of time. The unit is `'us'` unless given. */
+  Duration(options: { readonly timeUnit?: Kinds.TimeUnit } = {}): Kinds.Duration {
+    checkOptions('DType.Duration', options, { timeUnit: TIME_UNIT });
+    return Object.freeze({ kind: 'Duration', timeUnit: options.timeUnit ?? 'us' });
+  },
+
+  /** Text from a set: any text, or only the given `categories`. If `ordered`, values compare in the order of those. */
+  Categorical(
+    options: { readonly categories?: readonly string[] | null; readonly ordered?: boolean } = {},
+  ): Kinds.Categorical {
+    checkOptions('DType.Categorical', options, { categories: CATEGORIES, ordered: BOOLEAN });
+    const categories = options.categories ? Object.freeze([...options.categories]) : null;
+    return Object.freeze({ kind: 'Categorical', categories, ordered: options.ordered ?? false });
+  },
+
+  /** An exact number of up to 38 digits, `scale` of them after the point. */
+  Decimal(options: { readonly precision?: number; readonly scale?: number } = {}): Kinds.Decimal {
+    checkOptions('DType.Decimal', options, { precision: wholeNumber(1), scale: wholeNumber(0) });
+    const { precision = MOST_DECIMAL_DIGITS, scale = 0 } = options;
+    if (precision > MOST_DECIMAL_DIGITS || scale > precision) {
+      throw invalidArgument(
+        `A Decimal needs scale ≤ precision ≤ ${MOST_DECIMAL_DIGITS}, not precision ${precision} and scale ${scale}.`,
+      );
+    }
+    return Object.freeze({ kind: 'Decimal', precision, scale });
+  },
+
+  /** Any number of values of one dtype. */
+  List<Item extends DType>(item: Item): Kinds.List<Item> {
+    checkDType('The item of a List', item);
+    return Object.freeze({ kind: 'List', item });
+  },
+
+  /** Named values, each with its own dtype: `Struct({ x: DType.Float64 })`. */
+  Struct<Fields extends Kinds.Schema>(fields: Fields): Kinds.Struct<Fields> {
+    check('The fields of a Struct', fields, SCHEMA);
+    return Object.freeze({ kind: 'Struct', fields: Object.freeze({ ...fields }) });
+  },
+});
+
+/** A dtype that has been through JSON is accepted too, so its parameters are checked by making it again. */
+function isSound(value: unknown): boolean {
+  if (!isRecord(value) || typeof value.kind !== 'string' || !Object.hasOwn(DType, value.kind)) return false;
+  const { kind, ...parameters } = value;
+  const maker: unknown = DType[kind as keyof typeof DType];
+  if (typeof maker !== 'function') return true;
+  const made: object = maker(
+    kind === 'List' ? parameters.item : kind === 'Struct' ? parameters.fields : parameters,
+  );
+  return Object.keys(made).every((name) => value[name] !== undefined);
+}
+
+export function checkDType(what: string, value: unknown): asserts value is DType {
+  if (isSound(value)) return;
+  const hint =
+    typeof value === 'function' ? ' Those with parameters must be called, as in DType.Datetime().' : '';
+  throw new ShardframeError(
+    'DTYPE',
+    `${what} must be a dtype such as DType.Int64, not ${describeValue(value)}.${hint}`,
+  );
+}
+
+/** The rule for a `schema` option. */
+export const SCHEMA: Rule = [
+  (schema) => {
+    if (!isRecord(schema)) return false;
+    for (const [name, dtype] of Object.entries(schema)) checkDType(`The dtype of ${quoted(name)}`, dtype);
+    return true;
+  },
+  'an object of names and dtypes',
+];
+
+export function declaredIn(schema: Kinds.Schema | undefined, name: string): DType | undefined {
+  return schema && Object.hasOwn(schema, name) ? schema[name] : undefined;
+}
+
+const KINDS = {
+  bool: (dtype: DType) => dtype.kind === 'Bool',
+  'signed integer': isSigned,
+  'unsigned integer': isUnsigned,
+  floating: isFloat,
+  integral: isInteger,
+  numeric: isNumeric,
+};
+
+/** The families of dtypes that the DataFrame API Standard names. */
+export type DTypeKind = keyof typeof KINDS;
+
+/** Whether a dtype is of a kind, or equals another; with an array, of any one of them. */
+export function isDtype(dtype: DType, kind: DTypeKind | DType | readonly (DTypeKind | DType)[]): boolean {
+  checkDType('The first argument of isDtype', dtype);
+  const matches = [kind].flat().map((each) => {
+    if (typeof each === 'string') {
+      check('The kind', each, oneOf(...Object.keys(KINDS)));
+      return KINDS[each](dtype);
+    }
+    checkDType('The kind', each);
+    return dtypeEquals(dtype, each);
+  });
+  return matches.includes(true);
+}

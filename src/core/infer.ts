@@ -1,0 +1,90 @@
+// The dtype of JavaScript values.
+import { types } from 'node:util';
+import { isPlainObject } from './checks.js';
+import { describeDType, isFloat, isNumeric } from './dtype.js';
+import { DType } from './dtypes.js';
+import { ShardframeError } from './errors.js';
+import { arrayOf } from './storage.js';
+import { describeValue } from './text.js';
+
+const INSTANT = DType.Datetime({ timeUnit: 'ms', timeZone: 'UTC' });
+/** Stand for a List and a Struct until their insides are known. */
+const SOME_LIST = DType.List(DType.Float64);
+const SOME_STRUCT = DType.Struct({});
+/** Deeper values are surely circular. */
+const DEEPEST_NESTING = 64;
+
+function outerDType(value: unknown): DType | undefined {
+  switch (typeof value) {
+    case 'boolean':
+      return DType.Bool;
+    case 'string':
+      return DType.String;
+    case 'number':
+      return Number.isSafeInteger(value) && !Object.is(value, -0) ? DType.Int64 : DType.Float64;
+    case 'bigint':
+      return value >= 2 ** 63 ? DType.UInt64 : DType.Int64;
+  }
+  if (types.isDate(value)) return INSTANT;
+  if (types.isUint8Array(value)) return DType.Binary;
+  return Array.isArray(value) ? SOME_LIST : isPlainObject(value) ? SOME_STRUCT : undefined;
+}
+
+export function dtypeOfTypedArray(values: unknown): DType | undefined {
+  if (!ArrayBuffer.isView(values)) return undefined;
+  // By name, so that an array from another realm counts too.
+  const type = Object.prototype.toString.call(values).slice('[object '.length, -1).replace('Clamped', '');
+  return Object.values(DType)
+    .filter((dtype) => typeof dtype !== 'function')
+    .find((dtype) => isNumeric(dtype) && arrayOf(dtype).name === type);
+}
+
+/** Says where a value is, as the start of a message. */
+export type Locate = (row: number) => string;
+
+function inferNested(outer: DType, values: readonly unknown[], locate: Locate, depth: number): DType {
+  if (depth === DEEPEST_NESTING)
+    throw new ShardframeError(
+      'LIMIT',
+      `${locate(0)} is nested more than ${DEEPEST_NESTING} deep. Does it contain itself?`,
+    );
+  const parts = new Map<string, { values: unknown[]; rows: number[] }>();
+  values.forEach((value, row) => {
+    for (const [key, item] of Object.entries(value ?? {})) {
+      const name = outer === SOME_LIST ? '' : key;
+      const part = parts.get(name) ?? { values: [], rows: [] };
+      parts.set(name, part);
+      part.values.push(item);
+      part.rows.push(row);
+    }
+  });
+  const fields = [...parts].map(
+    ([name, part]) => [name, inferDType(part.values, (item) => locate(part.rows[item]), depth + 1)] as const,
+  );
+  return outer === SOME_LIST
+    ? DType.List(fields[0]?.[1] ?? DType.Float64)
+    : DType.Struct(Object.fromEntries(fields));
+}
+
+/** Numbers widen from Int64 to UInt64 to Float64. With no value to go by, the dtype is Float64. */
+export function inferDType(values: ArrayLike<unknown>, locate: Locate, depth = 0): DType {
+  let found = dtypeOfTypedArray(values);
+  if (found) return found;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value === null || value === undefined) continue;
+    const dtype = outerDType(value);
+    if (dtype && dtype === found) continue;
+    if (!dtype || (found && !(isNumeric(found) && isNumeric(dtype)))) {
+      const problem =
+        dtype && found
+          ? `does not go with the ${found === SOME_LIST || found === SOME_STRUCT ? found.kind : describeDType(found)} values before it. Convert them to one type.`
+          : 'has no dtype. Use booleans, numbers, bigints, strings, Dates, Uint8Arrays, arrays, plain objects or null.';
+      throw new ShardframeError('DTYPE', `${locate(row)} ${describeValue(value)} ${problem}`);
+    }
+    if (!found || isFloat(dtype) || found === DType.Int64) found = dtype;
+  }
+  return found === SOME_LIST || found === SOME_STRUCT
+    ? inferNested(found, Array.from(values), locate, depth)
+    : (found ?? DType.Float64);
+}

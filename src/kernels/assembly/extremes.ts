@@ -1,0 +1,116 @@
+// The least or greatest value per group; see states.ts.
+import { orderOfWide } from './decimal';
+import { record, stateOf } from './states';
+import { copyShort, orderOfText } from './text';
+import { addressOf, at, isValid, Lane, lengthOf, viewOf } from './types';
+
+/** Whether `left` sorts before `right`; NaN sorts after every number. */
+function precedes<T>(left: T, right: T): bool {
+  if (isFloat<T>()) return !(left >= right) && !isNaN(left);
+  return left < right;
+}
+
+function keepExtremesAs<T>(
+  greatest: bool,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    const state = stateOf(states, stride, groups, row);
+    const value = at<T>(values, row);
+    const kept = load<T>(state);
+    if ((greatest ? precedes<T>(kept, value) : precedes<T>(value, kept)) || !load<u8>(state, 8)) {
+      store<T>(state, value);
+      store<u8>(state, 1, 8);
+    }
+    inline.always(record(trail, row, state));
+  }
+}
+
+function keepWideExtremes(
+  greatest: bool,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    const state = stateOf(states, stride, groups, row);
+    const order = orderOfWide(values + row * 16, state);
+    if ((greatest ? order > 0 : order < 0) || !load<u8>(state, 16)) v128.store(state, at<v128>(values, row));
+    store<u8>(state, 1, 16);
+    inline.always(record(trail, row, state));
+  }
+}
+
+/** State: the least or greatest value, then a flag that there is one. */
+export function keepExtremes(
+  greatest: bool,
+  lane: Lane,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+): void {
+  if (lane === Lane.I128) keepWideExtremes(greatest, states, stride, groups, values, validity, rows, trail);
+  else if (lane === Lane.I64)
+    keepExtremesAs<i64>(greatest, states, stride, groups, values, validity, rows, trail);
+  else if (lane === Lane.U64)
+    keepExtremesAs<u64>(greatest, states, stride, groups, values, validity, rows, trail);
+  else keepExtremesAs<f64>(greatest, states, stride, groups, values, validity, rows, trail);
+}
+
+/** What `keepExtremeText` may take from `spare` for a row, beyond twice the row's length. */
+export const EXTREME_TEXT_SLACK: i32 = 16;
+
+/**
+ * State: a view, the flag, and at byte 12 the room behind the view. Text that outgrows its room moves
+ * to twice as much, taken from `spare`. Returns how many bytes were taken.
+ */
+export function keepExtremeText(
+  greatest: bool,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  views: usize,
+  validity: usize,
+  rows: i32,
+  trail: usize,
+  spare: usize,
+): u32 {
+  let taken: u32 = 0;
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    const state = stateOf(states, stride, groups, row);
+    const view = at<u64>(views, row);
+    const kept = load<u64>(state);
+    inline.always(record(trail, row, state));
+    if (load<u8>(state, 8) && (greatest ? orderOfText(kept, view) : orderOfText(view, kept)) >= 0) continue;
+    const length = lengthOf(view);
+    let address = addressOf(kept);
+    // A trail still refers to the old text.
+    if (trail || length + EXTREME_TEXT_SLACK > load<u32>(state, 12)) {
+      address = spare + taken;
+      store<u32>(state, length * 2 + EXTREME_TEXT_SLACK, 12);
+      taken += length * 2 + EXTREME_TEXT_SLACK;
+    }
+    copyShort(address, addressOf(view), length);
+    store<u64>(state, viewOf(address, length));
+    store<u8>(state, 1, 8);
+    inline.always(record(trail, row, state));
+  }
+  return taken;
+}

@@ -1,0 +1,255 @@
+// Dates, times and durations as ISO 8601 text.
+import { productOverflows } from './arithmetic';
+import {
+  day,
+  daysOfDate,
+  localDays,
+  month,
+  NO_SUCH_DAY,
+  nanosecond,
+  SECONDS_PER_DAY,
+  secondOfDay,
+  splitDays,
+  splitInstant,
+  year,
+} from './calendar';
+import { writePadded, writeUnsigned } from './format-number';
+import { digitAt, MINUS, PLUS, POINT, trimmed } from './parse-number';
+import { addressOf, at, isValid, lengthOf, put, setNull, viewOf } from './types';
+
+export enum TimeText {
+  Date,
+  Time,
+  /** Without an offset. */
+  Local,
+  Instant,
+  Duration,
+}
+
+const COLON: u32 = 0x3a;
+const LETTER_T: u32 = 0x54;
+const LETTER_Z: u32 = 0x5a;
+
+function writeField(out: usize, mark: u32, value: u32): usize {
+  store<u8>(out, mark);
+  return writePadded(out + 1, value, 2);
+}
+
+function writeDate(out: usize, days: i64): usize {
+  splitDays(days);
+  if (year < 0 || year > 9999) store<u8>(out++, year < 0 ? MINUS : PLUS);
+  out = abs(year) > 9999 ? writeUnsigned(out, abs(year)) : writePadded(out, <u32>abs(year), 4);
+  return writeField(writeField(out, MINUS, month), MINUS, day);
+}
+
+/** 3, 6 or 9 digits, as few as hold it. */
+function writeFraction(out: usize, nanoseconds: u32): usize {
+  if (nanoseconds === 0) return out;
+  store<u8>(out, POINT);
+  return (
+    writePadded(out + 1, nanoseconds, 9) -
+    (nanoseconds % 1000000 === 0 ? 6 : nanoseconds % 1000 === 0 ? 3 : 0)
+  );
+}
+
+function writeClock(out: usize): usize {
+  out = writeField(writePadded(out, secondOfDay / 3600, 2), COLON, (secondOfDay / 60) % 60);
+  return writeFraction(writeField(out, COLON, secondOfDay % 60), nanosecond);
+}
+
+function writeOffset(out: usize, offset: i32): usize {
+  store<u8>(out, LETTER_Z);
+  if (offset === 0) return out + 1;
+  const seconds = <u32>abs(offset);
+  out = writeField(writeField(out, offset < 0 ? MINUS : PLUS, seconds / 3600), COLON, (seconds / 60) % 60);
+  return seconds % 60 === 0 ? out : writeField(out, COLON, seconds % 60);
+}
+
+function writeDuration(out: usize, value: i64, perSecond: u64): usize {
+  store<u8>(out, MINUS);
+  out += <usize>(value < 0);
+  store<u16>(out, 0x5450);
+  const steps = <u64>abs(value);
+  out = writeFraction(
+    writeUnsigned(out + 2, steps / perSecond),
+    <u32>((steps % perSecond) * (1000000000 / perSecond)),
+  );
+  store<u8>(out, 0x53);
+  return out + 1;
+}
+
+function writeTime(form: TimeText, out: usize, value: i64, perSecond: i32, offset: i32): usize {
+  if (form === TimeText.Date) return writeDate(out, value);
+  if (form === TimeText.Duration) return writeDuration(out, value, perSecond);
+  splitInstant(value, perSecond, offset);
+  if (form === TimeText.Time) return writeClock(out);
+  out = writeDate(out, localDays);
+  store<u8>(out, LETTER_T);
+  out = writeClock(out + 1);
+  return form === TimeText.Instant ? writeOffset(out, offset) : out;
+}
+
+/** `offsets` is 0 if they are all 0. */
+export function formatTimes(
+  form: TimeText,
+  perSecond: i32,
+  offsets: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  bytes: usize,
+  views: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const end = isValid(validity, row)
+      ? writeTime(form, bytes, at<i64>(values, row), perSecond, offsets ? at<i32>(offsets, row) : 0)
+      : bytes;
+    put<u64>(views, row, viewOf(bytes, <u32>(end - bytes)));
+    bytes = end;
+  }
+}
+
+// The reader's place. Once `failed` is set, what it reads means nothing.
+let cursor: usize = 0;
+let end: usize = 0;
+let failed = false;
+
+function accept(character: u32): bool {
+  const found = cursor < end && load<u8>(cursor) === character;
+  cursor += <usize>found;
+  return found;
+}
+
+function expect(character: u32): void {
+  if (!accept(character)) failed = true;
+}
+
+function atDigit(): bool {
+  return cursor < end && digitAt(cursor) < 10;
+}
+
+function readNumber(fewest: i32, most: i32, greatest: u64): i64 {
+  let value: u64 = 0;
+  let count = 0;
+  for (; count < most && atDigit(); count++) value = value * 10 + digitAt(cursor++);
+  if (count < fewest || value > greatest) failed = true;
+  return <i64>value;
+}
+
+function readDate(): i64 {
+  const isNegative = accept(MINUS);
+  const years = readNumber(4, isNegative || accept(PLUS) ? 12 : 4, u64.MAX_VALUE);
+  expect(MINUS);
+  const months = <u32>readNumber(2, 2, 12);
+  expect(MINUS);
+  const days = daysOfDate(isNegative ? -years : years, months, <u32>readNumber(2, 2, 31));
+  if (days === NO_SUCH_DAY) failed = true;
+  return days;
+}
+
+/** In steps of the unit. Finer digits are cut off, or if `exact`, must be zeros. */
+function readFraction(perSecond: i64, exact: bool): i64 {
+  if (!accept(POINT)) return 0;
+  if (!atDigit()) failed = true;
+  let steps: i64 = 0;
+  for (let worth = perSecond / 10; atDigit(); worth /= 10, cursor++) {
+    steps += worth * digitAt(cursor);
+    if (exact && worth === 0 && digitAt(cursor) !== 0) failed = true;
+  }
+  return steps;
+}
+
+function readClock(perSecond: i64, exact: bool): i64 {
+  let seconds = readNumber(2, 2, 23) * 3600;
+  expect(COLON);
+  seconds += readNumber(2, 2, 59) * 60;
+  if (!accept(COLON)) return seconds * perSecond;
+  seconds += readNumber(2, 2, 59);
+  return seconds * perSecond + readFraction(perSecond, exact);
+}
+
+function readOffset(): i64 {
+  if (accept(LETTER_Z)) return 0;
+  const isNegative = accept(MINUS);
+  if (!isNegative) expect(PLUS);
+  let seconds = readNumber(2, 2, 23) * 3600;
+  if (accept(COLON) || atDigit()) seconds += readNumber(2, 2, 59) * 60;
+  if (accept(COLON)) seconds += readNumber(2, 2, 59);
+  return isNegative ? -seconds : seconds;
+}
+
+/** whole × factor + rest, for a rest of either sign. */
+function combine(whole: i64, factor: i64, rest: i64): i64 {
+  // With both parts of one sign, neither overflows unless the result does.
+  whole += rest / factor;
+  rest %= factor;
+  const borrowed = whole < 0 && rest > 0 ? 1 : whole > 0 && rest < 0 ? -1 : 0;
+  whole += borrowed;
+  rest -= borrowed * factor;
+  const result = whole * factor + rest;
+  if (productOverflows<i64>(whole, factor) || (whole !== 0 && (result ^ whole) < 0)) failed = true;
+  return result;
+}
+
+const DURATION_MARKS = memory.data<u32>([0x44, 86400, 0x48, 3600, 0x4d, 60, 0x53, 1]);
+
+/** Days, hours, minutes and seconds, as in `-P1DT2H3M4.5S`. */
+function readDuration(perSecond: i64, exact: bool): i64 {
+  const sign: i64 = accept(MINUS) ? -1 : 1;
+  expect(0x50);
+  let total: i64 = 0;
+  let mark = 0;
+  let inTime = false;
+  do {
+    if (!inTime && accept(LETTER_T)) {
+      inTime = true;
+      mark = 1;
+    }
+    const count = readNumber(1, 19, <u64>i64.MAX_VALUE);
+    const beforeFraction = cursor;
+    const fraction = readFraction(perSecond, exact);
+    const hasFraction = cursor > beforeFraction;
+    while (mark < 4 && !accept(at<u32>(DURATION_MARKS, mark * 2))) mark++;
+    if (mark === 4 || inTime !== mark > 0 || (hasFraction && mark < 3)) failed = true;
+    else
+      total = combine(
+        sign * count,
+        perSecond * at<u32>(DURATION_MARKS, mark++ * 2 + 1),
+        total + sign * fraction,
+      );
+  } while (cursor < end && !failed);
+  return total;
+}
+
+/** Sets `isLocal` for each Datetime that has no offset. One that has is brought to UTC. */
+export function parseTimes(
+  form: TimeText,
+  perSecond: i32,
+  exact: bool,
+  views: usize,
+  validity: usize,
+  rows: i32,
+  out: usize,
+  isLocal: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const whole = isValid(validity, row) ? at<u64>(views, row) : 0;
+    const view = trimmed(addressOf(whole), addressOf(whole) + lengthOf(whole));
+    cursor = addressOf(view);
+    end = cursor + lengthOf(view);
+    failed = false;
+    let value: i64 = 0;
+    if (form === TimeText.Time) value = readClock(perSecond, exact);
+    else if (form === TimeText.Duration) value = readDuration(perSecond, exact);
+    else value = readDate();
+    if (form === TimeText.Local || form === TimeText.Instant) {
+      const hasClock = accept(LETTER_T) || accept(0x20);
+      let steps = hasClock ? readClock(perSecond, exact) : 0;
+      put<u8>(isLocal, row, <u8>(cursor === end));
+      if (hasClock && cursor < end) steps -= readOffset() * perSecond;
+      value = combine(value, SECONDS_PER_DAY * perSecond, steps);
+    }
+    put<i64>(out, row, value);
+    if (failed || cursor < end) setNull(validity, row);
+  }
+}

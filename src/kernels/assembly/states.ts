@@ -1,0 +1,18 @@
+// Running totals per group. A group's totals lie side by side in one row of `stride` bytes, `states`
+// points at this total's place in the first row, and all zeros is the total of no values.
+// A `groups` pointer of 0 puts every value in group 0. If `trail` is given, the state after each value
+// is copied there, TRAIL_BYTES apart, which makes a total cumulative.
+
+import { at } from './types';
+
+export function stateOf(states: usize, stride: usize, groups: usize, row: i32): usize {
+  return groups ? states + at<u32>(groups, row) * stride : states;
+}
+
+export const TRAIL_BYTES: i32 = 32;
+
+export function record(trail: usize, row: i32, state: usize): void {
+  if (!trail) return;
+  v128.store(trail + row * TRAIL_BYTES, v128.load(state));
+  v128.store(trail + row * TRAIL_BYTES, v128.load(state, 16), 16);
+}

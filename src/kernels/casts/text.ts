@@ -1,0 +1,130 @@
+// Values to text, and back.
+import { isUtf8 } from 'node:buffer';
+import { type Categorical, isTemporal, type TemporalDType } from '../../core/dtype.js';
+import { DType } from '../../core/dtypes.js';
+import { categoriesByCode, laneOf, wideOf } from '../../core/storage.js';
+import { vectorOf } from '../chunk-reader.js';
+import type { Arena } from '../heap.js';
+import { KeyTable } from '../key-table.js';
+import { kernels, laneCode, memory, wordAt } from '../module.js';
+import { allocateValues, CODE_BYTES, copyValidity, flatten, type Scratch, type Vector } from '../vector.js';
+import { convertNumbers, convertWith, widen } from './numbers.js';
+import { localToInstants, offsetsOf, stepsPerSecond } from './times.js';
+
+/** The categories, numbered by their codes. */
+function categoryTable(dtype: Categorical, arena: Arena): KeyTable {
+  return arena.remember(dtype, (lasting) => {
+    const categories = categoriesByCode(dtype);
+    const table = new KeyTable(lasting);
+    table.intern(vectorOf(categories, DType.String, lasting), { rows: categories.length, arena: lasting });
+    table.freeze();
+    return table;
+  });
+}
+
+function categoriesToText({ values, validity }: Vector, dtype: Categorical, scratch: Scratch): Vector {
+  const { rows, arena } = scratch;
+  if (dtype.categories?.length === 0)
+    return { dtype: DType.String, values: arena.filled(rows * 8, 0), validity };
+  // The code under a null may be anything.
+  const codes = arena.allocate(rows * CODE_BYTES);
+  kernels.packKey(CODE_BYTES, values, validity, rows, codes, CODE_BYTES);
+  return { ...categoryTable(dtype, arena).keysOf(codes, scratch), validity };
+}
+
+function timeForm(dtype: TemporalDType): number {
+  return kernels.TimeText[
+    dtype.kind !== 'Datetime' ? dtype.kind : dtype.timeZone === null ? 'Local' : 'Instant'
+  ];
+}
+
+/** Spells any value but a nested one. Binary is taken as it is. */
+export function toText(encoded: Vector, scratch: Scratch): Vector {
+  const vector = flatten(encoded, scratch);
+  const { dtype, validity } = vector;
+  if (laneOf(dtype) === 'Text') return { dtype: DType.String, values: vector.values, validity };
+  if (dtype.kind === 'Categorical') return categoriesToText(vector, dtype, scratch);
+  const { rows, arena } = scratch;
+  const views = allocateValues(DType.String, scratch);
+  const bytes = arena.allocate(rows * kernels.LONGEST_SPELLING.value);
+  const wide = dtype.kind === 'Bool' || dtype.kind === 'Float32' ? vector : widen(vector, scratch);
+  if (dtype.kind === 'Decimal') {
+    kernels.formatDecimals(dtype.scale, wide.values, validity, rows, bytes, views);
+  } else if (isTemporal(dtype)) {
+    const offsets = dtype.kind === 'Datetime' ? offsetsOf(vector, dtype, 'instant', scratch) : 0;
+    kernels.formatTimes(
+      timeForm(dtype),
+      stepsPerSecond(dtype),
+      offsets,
+      wide.values,
+      validity,
+      rows,
+      bytes,
+      views,
+    );
+  } else {
+    kernels.formatNumbers(laneCode(wide.dtype), wide.values, validity, rows, bytes, views);
+  }
+  return { dtype: DType.String, values: views, validity };
+}
+
+/** Bytes that are no UTF-8 become null. */
+export function decodeBinary(vector: Vector, scratch: Scratch): Vector {
+  const validity = copyValidity(vector.validity, scratch);
+  const suspects = scratch.arena.allocate(scratch.rows * CODE_BYTES);
+  const count = kernels.selectNonAscii(vector.values, scratch.rows, suspects);
+  for (let suspect = 0; suspect < count; suspect++) {
+    const row = wordAt(suspects, suspect);
+    const start = wordAt(vector.values, row * 2);
+    if (!isUtf8(memory.bytes.subarray(start, start + wordAt(vector.values, row * 2 + 1))))
+      memory.bytes[validity + row] = 0;
+  }
+  return { dtype: DType.String, values: vector.values, validity };
+}
+
+function parseTimes(text: Vector, dtype: TemporalDType, exact: boolean, scratch: Scratch): Vector {
+  const { rows, arena } = scratch;
+  const isLocal = arena.filled(rows, 0);
+  const counts = convertWith(text, DType.Int64, scratch, (validity, out) =>
+    kernels.parseTimes(
+      timeForm(dtype),
+      stepsPerSecond(dtype),
+      exact,
+      text.values,
+      validity,
+      rows,
+      out,
+      isLocal,
+    ),
+  );
+  const parsed = convertNumbers(counts, dtype, scratch);
+  if (dtype.kind !== 'Datetime' || kernels.countFlags(isLocal, rows) === 0) return parsed;
+  const placed = localToInstants(parsed, dtype, scratch);
+  return convertWith(parsed, dtype, scratch, (validity, out) => {
+    kernels.choose(8, isLocal, placed.values, parsed.values, rows, out);
+    kernels.choose(1, isLocal, placed.validity, parsed.validity, rows, validity);
+  });
+}
+
+/** If `exact`, digits that the dtype has no place for are a misfit; otherwise they are rounded or cut off. */
+export function fromText(text: Vector, dtype: DType, exact: boolean, scratch: Scratch): Vector {
+  const { rows, arena } = scratch;
+  if (laneOf(dtype) === 'Text') return { dtype, values: text.values, validity: text.validity };
+  if (isTemporal(dtype)) return parseTimes(text, dtype, exact, scratch);
+  if (dtype.kind === 'Categorical') {
+    const values = categoryTable(dtype, arena).intern(text, scratch);
+    const validity = arena.allocate(rows);
+    kernels.flagMatches(values, text.validity, rows, validity);
+    return { dtype, values, validity };
+  }
+  if (dtype.kind === 'Decimal') {
+    const rescaling = kernels.Rescaling[exact ? 'Exact' : 'Round'];
+    return convertWith(text, dtype, scratch, (validity, out) =>
+      kernels.parseDecimals(dtype.scale, dtype.precision, rescaling, text.values, validity, rows, out),
+    );
+  }
+  const lane = dtype.kind === 'Bool' ? dtype : (wideOf(dtype) ?? dtype);
+  const parse = (validity: number, out: number) =>
+    kernels.parseNumbers(laneCode(lane), text.values, validity, rows, out);
+  return convertNumbers(convertWith(text, lane, scratch, parse), dtype, scratch);
+}

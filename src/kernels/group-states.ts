@@ -1,0 +1,126 @@
+import { DType } from '../core/dtypes.js';
+import { widthOf } from '../core/storage.js';
+import { ACCUMULATORS, type Accumulator, type Target } from './accumulators.js';
+import type { Arena, Region } from './heap.js';
+import { fillBytes, kernels } from './module.js';
+import {
+  ALL_VALID,
+  flatten,
+  gatherValues,
+  type Scratch,
+  sequence,
+  simplifyValidity,
+  type Vector,
+} from './vector.js';
+
+export const ONE_GROUP = 0;
+const NO_TRAIL = 0;
+/** What a count of rows is given: it has no nulls. */
+const NO_VALUE: Vector = { dtype: DType.Bool, values: 0, validity: ALL_VALID };
+
+export interface AccumulatorSpec {
+  readonly kind: keyof typeof ACCUMULATORS;
+  /** Whether it takes a value; only a count of rows does not. */
+  readonly takesValue: boolean;
+  readonly state: readonly DType[];
+}
+
+interface Placed extends AccumulatorSpec {
+  readonly accumulator: Accumulator;
+  readonly offset: number;
+  /** Of each state column within the accumulator's bytes, then of the end. */
+  readonly offsets: readonly number[];
+}
+
+function stateColumns(
+  { accumulator, state, offsets }: Placed,
+  base: number,
+  stride: number,
+  selection: number,
+  scratch: Scratch,
+): Vector[] {
+  const read = (width: number, offset: number) =>
+    gatherValues(width, base + offset, stride, selection, scratch);
+  const validity = accumulator.isNullable
+    ? simplifyValidity(read(1, offsets[state.length]), scratch.rows)
+    : ALL_VALID;
+  return state.map((dtype, column) => ({ dtype, values: read(widthOf(dtype), offsets[column]), validity }));
+}
+
+/** The accumulators of every group. Those of one group lie side by side, so a row touches few cache lines. */
+export class GroupStates {
+  readonly #placed: Placed[] = [];
+  readonly #stride: number = 0;
+  readonly #region: Region;
+  #count = 0;
+
+  constructor(specs: readonly AccumulatorSpec[], arena: Arena) {
+    this.#region = arena.region();
+    for (const spec of specs) {
+      const accumulator = ACCUMULATORS[spec.kind](spec.state, arena);
+      const offsets = [0];
+      for (const dtype of spec.state) offsets.push(offsets[offsets.length - 1] + Math.max(widthOf(dtype), 8));
+      this.#placed.push({ ...spec, accumulator, offset: this.#stride, offsets });
+      if (!accumulator.own) this.#stride += offsets[spec.state.length] + (accumulator.isNullable ? 8 : 0);
+    }
+  }
+
+  /** Of the states that grow with their input. */
+  get ownBytes(): number {
+    return this.#placed.reduce((bytes, { accumulator }) => bytes + (accumulator.own?.bytes() ?? 0), 0);
+  }
+
+  /** New groups start empty. */
+  growTo(count: number): void {
+    const used = this.#count * this.#stride;
+    const address = this.#region.reserve(count * this.#stride, used);
+    if (count > this.#count) fillBytes(address + used, count * this.#stride - used, 0);
+    this.#count = count;
+  }
+
+  /** `values` are those of the accumulators that take one. */
+  update(groups: number, values: readonly Vector[], scratch: Scratch): void {
+    let next = 0;
+    for (const placed of this.#placed) {
+      const value = placed.takesValue ? flatten(values[next++], scratch) : NO_VALUE;
+      placed.accumulator.update(this.#target(placed, groups, NO_TRAIL, scratch), value);
+    }
+  }
+
+  /** Like `update`, and gives the state columns as they were after each row that is not null. */
+  accumulate(groups: number, values: readonly Vector[], scratch: Scratch): Vector[] {
+    const stride = kernels.TRAIL_BYTES.value;
+    const everyRow = sequence(0, 1, scratch);
+    let next = 0;
+    return this.#placed.flatMap((placed) => {
+      const trail = scratch.arena.filled(scratch.rows * stride, 0);
+      const value = placed.takesValue ? flatten(values[next++], scratch) : NO_VALUE;
+      placed.accumulator.update(this.#target(placed, groups, trail, scratch), value);
+      return stateColumns(placed, trail, stride, everyRow, scratch);
+    });
+  }
+
+  /** `columns` are all state columns. */
+  merge(groups: number, columns: readonly Vector[], scratch: Scratch): void {
+    let next = 0;
+    for (const placed of this.#placed) {
+      placed.accumulator.merge(
+        this.#target(placed, groups, NO_TRAIL, scratch),
+        placed.state.map(() => flatten(columns[next++], scratch)),
+      );
+    }
+  }
+
+  /** The state columns of the listed groups. */
+  columnsOf(groups: number, scratch: Scratch): Vector[] {
+    return this.#placed.flatMap(
+      (placed) =>
+        placed.accumulator.own?.column(groups, this.#count, scratch) ??
+        stateColumns(placed, this.#region.address + placed.offset, this.#stride, groups, scratch),
+    );
+  }
+
+  #target({ offset }: Placed, groups: number, trail: number, { rows, arena }: Scratch): Target {
+    return { rows, arena, states: this.#region.address + offset, stride: this.#stride, groups, trail };
+  }
+}

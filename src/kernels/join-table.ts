@@ -1,0 +1,128 @@
+import type { DType } from '../core/dtype.js';
+import { ValueList } from './chunk-builder.js';
+import { nullVector } from './chunk-reader.js';
+import { GroupTable } from './group-table.js';
+import type { Arena } from './heap.js';
+import { kernels, wordAt } from './module.js';
+import {
+  ALL_VALID,
+  type Batch,
+  bothValid,
+  CODE_BYTES,
+  gatherValues,
+  orderById,
+  type Scratch,
+  type Vector,
+} from './vector.js';
+import { BatchBuffer } from './vector-buffer.js';
+
+/** Which key each probing row has, and whether that is a match. */
+export interface Probe {
+  readonly ids: number;
+  readonly matches: number;
+}
+
+/** Pairs of rows, as two lists. */
+export interface Pairs extends Scratch {
+  readonly probing: number;
+  readonly built: number;
+  /** Each probing row appears exactly once, so its columns need no gathering. */
+  readonly keepsRows: boolean;
+}
+
+const NO_MISSING_ROW = -1;
+
+/** The built side of a join: its rows, found by key. With no keys, every row matches every other. */
+export class JoinTable {
+  readonly rows: number;
+  /** Without the keys. If unmatched probes are kept, a row of nulls follows the last. */
+  readonly columns: readonly Vector[];
+  readonly #keys: GroupTable | undefined;
+  readonly #ids: ValueList;
+  readonly #missing: number;
+  /** Both 0 if every key is distinct. */
+  readonly #lists = { starts: 0, order: 0 };
+
+  /** The first `keyCount` columns of the batches are the keys. */
+  constructor(
+    batches: Iterable<Batch>,
+    dtypes: readonly DType[],
+    keyCount: number,
+    keepsUnmatched: boolean,
+    arena: Arena,
+  ) {
+    const work = arena.child();
+    const buffer = new BatchBuffer(dtypes.slice(keyCount), arena);
+    this.#keys = keyCount > 0 ? new GroupTable(dtypes.slice(0, keyCount), arena) : undefined;
+    this.#ids = new ValueList(arena);
+    for (const { rows, columns } of batches) {
+      work.reset();
+      this.#ids.append(this.#idsOf(columns.slice(0, keyCount), { rows, arena: work }), rows * CODE_BYTES);
+      buffer.append(columns.slice(keyCount), rows);
+    }
+    this.#keys?.freeze();
+    this.rows = buffer.rows;
+    this.#missing = keepsUnmatched ? this.rows : NO_MISSING_ROW;
+    if (keepsUnmatched)
+      buffer.append(
+        dtypes.slice(keyCount).map((dtype) => nullVector(dtype, { rows: 1, arena: work })),
+        1,
+      );
+    this.columns = buffer.columns;
+    if (this.idCount < this.rows)
+      this.#lists = orderById(this.#ids.address, this.idCount, { rows: this.rows, arena });
+    work.free();
+  }
+
+  get idCount(): number {
+    return this.#keys?.count ?? 1;
+  }
+
+  /** A null key matches nothing. */
+  probe(keys: readonly Vector[], scratch: Scratch): Probe {
+    const { rows, arena } = scratch;
+    const ids = this.#idsOf(keys, scratch);
+    const matches = arena.filled(rows, 0);
+    const validity = keys.reduce((all, key) => bothValid(all, key.validity, scratch), ALL_VALID);
+    if (this.rows > 0) kernels.flagMatches(ids, validity, rows, matches);
+    return { ids, matches };
+  }
+
+  /** Yields the pairs in the order of the probing rows, at most `room` at a time. Each resets `pairArena`. */
+  *pairs(
+    { ids, matches }: Probe,
+    { rows, arena }: Scratch,
+    room: number,
+    pairArena: Arena,
+  ): Generator<Pairs> {
+    const cursor = arena.filled(kernels.PairCursor.FieldCount * 4, 0);
+    const [probing, built] = [arena.allocate(room * CODE_BYTES), arena.allocate(room * CODE_BYTES)];
+    const { starts, order } = this.#lists;
+    while (wordAt(cursor, kernels.PairCursor.Row) < rows) {
+      const count = kernels.pairRows(
+        ids,
+        matches,
+        rows,
+        starts,
+        order,
+        this.#missing,
+        cursor,
+        room,
+        probing,
+        built,
+      );
+      pairArena.reset();
+      if (count > 0)
+        yield { rows: count, arena: pairArena, probing, built, keepsRows: starts === 0 && count === rows };
+    }
+  }
+
+  /** For built rows from `first` on, the flag that `marks` has for their key. */
+  marksOf(marks: number, first: number, scratch: Scratch): number {
+    return gatherValues(1, marks, 1, this.#ids.address + first * CODE_BYTES, scratch);
+  }
+
+  #idsOf(keys: readonly Vector[], scratch: Scratch): number {
+    return this.#keys?.groupsOf(keys, scratch) ?? scratch.arena.filled(scratch.rows * CODE_BYTES, 0);
+  }
+}

@@ -1,0 +1,25 @@
+import type { Plan } from '../plan/nodes.js';
+import { aggregatePlan } from '../plan/plans.js';
+import { describeBriefly } from '../plan/print.js';
+import { reduce } from '../plan/reductions.js';
+import { rewriter } from '../plan/walk.js';
+
+/**
+ * Counts distinct values by grouping on them first, where that is all an aggregate does. Each task then hands
+ * on a value once rather than every row, and even one group is shared among all threads.
+ */
+export function groupDistinctValues(roots: readonly Plan[]): Plan[] {
+  return roots.map(
+    rewriter((node) => {
+      if (node.kind !== 'aggregate' || node.reductions.length !== 1 || node.reductions[0].name !== 'nUnique')
+        return node;
+      const [{ args, settings }] = node.reductions;
+      const [skipNulls] = settings;
+      if (skipNulls.kind !== 'literal' || skipNulls.value === null) return node;
+      const keys = [...node.keys, ...args];
+      const input = aggregatePlan(node.input, keys.map(describeBriefly), keys, []);
+      const count = skipNulls.value ? reduce('count', input.columns.slice(-1)) : reduce('len', []);
+      return { ...node, input, keys: input.columns.slice(0, -1), reductions: [count] };
+    }),
+  );
+}

@@ -1,0 +1,51 @@
+import type { AnyNode, Plan } from '../plan/nodes.js';
+import { rowsNeededBy, slicePlan } from '../plan/plans.js';
+import { countUses, rewriter } from '../plan/walk.js';
+
+/** A limit goes down at most this far, which keeps a very long plan linear. */
+const DEEPEST_PUSH = 32;
+
+/**
+ * Tells plans that only a slice uses how few rows it needs. A sort becomes a top-k, and what would otherwise
+ * hold all its input gets only the first rows. Streams need no rule: they stop when the slice is full.
+ */
+export function pushLimits(roots: readonly Plan[]): Plan[] {
+  const uses = countUses(roots);
+  const shared = new Set<AnyNode>();
+
+  /** A plan whose first `limit` rows are the same. */
+  const limited = (plan: Plan, limit: number, depth: number): Plan => {
+    if (depth === DEEPEST_PUSH || shared.has(plan)) return plan;
+    const firstRowsOf = (input: Plan, rows: number) => slicePlan(limited(input, rows, depth + 1), 0, rows);
+    switch (plan.kind) {
+      case 'sort':
+        return { ...plan, limit: Math.min(limit, plan.limit ?? limit) };
+      case 'project':
+        return { ...plan, input: limited(plan.input, limit, depth + 1) };
+      case 'concat':
+        return { ...plan, inputs: plan.inputs.map((input) => limited(input, limit, depth + 1)) };
+      case 'number':
+      case 'cumulative':
+        return { ...plan, input: firstRowsOf(plan.input, limit) };
+      case 'slice': {
+        if (plan.step < 0 || (plan.start ?? 0) < 0 || (plan.stop ?? 0) < 0 || plan.mustExist) return plan;
+        const stop = Math.min(plan.stop ?? Number.MAX_SAFE_INTEGER, (plan.start ?? 0) + limit * plan.step);
+        return { ...plan, stop, input: limited(plan.input, stop, depth + 1) };
+      }
+      default:
+        return plan;
+    }
+  };
+
+  return roots.map(
+    rewriter((node, original) => {
+      const limit = node.kind === 'slice' ? rowsNeededBy(node) : undefined;
+      const result =
+        node.kind === 'slice' && limit !== undefined
+          ? { ...node, input: limited(node.input, limit, 0) }
+          : node;
+      if ((uses.get(original) ?? 0) > 1) shared.add(result);
+      return result;
+    }),
+  );
+}

@@ -1,0 +1,130 @@
+// Dtypes from apache-arrow's types. It needs only the library's declarations, so nothing is loaded.
+import type * as Arrow from 'apache-arrow';
+import { checkDistinct } from '../core/checks.js';
+import { childDTypes, type TimeUnit } from '../core/dtype.js';
+import { DType, MOST_DECIMAL_DIGITS } from '../core/dtypes.js';
+import { ShardframeError } from '../core/errors.js';
+import { quoted } from '../core/text.js';
+
+/** The values of apache-arrow's `Type`, which but for the first are those of the Arrow format. */
+export const TYPE = {
+  Dictionary: -1,
+  Null: 1,
+  Int: 2,
+  Float: 3,
+  Binary: 4,
+  Utf8: 5,
+  Bool: 6,
+  Decimal: 7,
+  Date: 8,
+  Time: 9,
+  Timestamp: 10,
+  List: 12,
+  Struct: 13,
+  FixedSizeBinary: 15,
+  FixedSizeList: 16,
+  Map: 17,
+  Duration: 18,
+  LargeBinary: 19,
+  LargeUtf8: 20,
+  LargeList: 21,
+  BinaryView: 23,
+  Utf8View: 24,
+};
+
+/** By Arrow's `TimeUnit`. */
+export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
+
+/** The key of a field's metadata that marks a dictionary as Categorical. Any other is only an encoding of String. */
+export const CATEGORICAL_KEY = 'shardframe.categorical';
+
+const DOUBLE_PRECISION = 2;
+const SIGNED: Readonly<Record<number, DType>> = {
+  8: DType.Int8,
+  16: DType.Int16,
+  32: DType.Int32,
+  64: DType.Int64,
+};
+const UNSIGNED: Readonly<Record<number, DType>> = {
+  8: DType.UInt8,
+  16: DType.UInt16,
+  32: DType.UInt32,
+  64: DType.UInt64,
+};
+
+function dtypeOfDictionary(column: string, field: Arrow.Field, data: readonly Arrow.Data[]): DType {
+  const { dictionary, isOrdered } = field.type as Arrow.Dictionary;
+  const dtype = dtypeOfArrow(column, field.clone({ type: dictionary }), []);
+  const mark = field.metadata.get(CATEGORICAL_KEY);
+  if (dtype.kind !== 'String' || !(mark || isOrdered)) return dtype;
+  if (mark === 'open') return DType.Categorical({ ordered: isOrdered });
+  const dictionaries = new Set(data.flatMap((chunk) => chunk.dictionary ?? []));
+  const categories = new Set<string>(
+    [...dictionaries].flatMap((values) => [...values]).filter((value) => value !== null),
+  );
+  return DType.Categorical({ categories: [...categories], ordered: isOrdered });
+}
+
+/** `data` are the field's chunks, whose dictionaries give the categories of a Categorical. */
+export function dtypeOfArrow(column: string, field: Arrow.Field, data: readonly Arrow.Data[]): DType {
+  const type: Arrow.DataType = field.type;
+  const child = (at: number) =>
+    dtypeOfArrow(
+      column,
+      type.children[at],
+      data.map((chunk) => chunk.children[at]),
+    );
+  switch (Number(type.typeId)) {
+    case TYPE.Bool:
+      return DType.Bool;
+    case TYPE.Int:
+      return ((type as Arrow.Int).isSigned ? SIGNED : UNSIGNED)[(type as Arrow.Int).bitWidth];
+    case TYPE.Float:
+      return Number((type as Arrow.Float).precision) === DOUBLE_PRECISION ? DType.Float64 : DType.Float32;
+    case TYPE.Null:
+      return DType.Float64;
+    case TYPE.Utf8:
+    case TYPE.LargeUtf8:
+    case TYPE.Utf8View:
+      return DType.String;
+    case TYPE.Binary:
+    case TYPE.LargeBinary:
+    case TYPE.BinaryView:
+    case TYPE.FixedSizeBinary:
+      return DType.Binary;
+    case TYPE.Date:
+      return DType.Date;
+    case TYPE.Time:
+      return DType.Time;
+    case TYPE.Timestamp:
+      return DType.Datetime({
+        timeUnit: TIME_UNITS[(type as Arrow.Timestamp).unit],
+        timeZone: (type as Arrow.Timestamp).timezone || null,
+      });
+    case TYPE.Duration:
+      return DType.Duration({ timeUnit: TIME_UNITS[(type as Arrow.Duration).unit] });
+    case TYPE.Decimal: {
+      const { precision, scale, bitWidth } = type as Arrow.Decimal;
+      if (bitWidth === 128 && precision <= MOST_DECIMAL_DIGITS && scale >= 0 && scale <= precision)
+        return DType.Decimal({ precision, scale });
+      break;
+    }
+    case TYPE.List:
+    case TYPE.LargeList:
+    case TYPE.FixedSizeList:
+    case TYPE.Map:
+      return DType.List(child(0));
+    case TYPE.Struct:
+      checkDistinct(
+        type.children.map(({ name }) => name),
+        `Rename one of these fields of ${quoted(column)}.`,
+      );
+      return DType.Struct(Object.fromEntries(type.children.map(({ name }, at) => [name, child(at)])));
+    case TYPE.Dictionary: {
+      const dtype = dtypeOfDictionary(column, field, data);
+      if (childDTypes(dtype).length === 0) return dtype;
+    }
+  }
+  const message = `Column ${quoted(column)} has the Arrow type ${type}, for which there is no dtype. Leave it out with table.select().`;
+  throw new ShardframeError('DTYPE', message, { column });
+}

@@ -1,0 +1,77 @@
+// A sample sort: a sorted sample of the keys cuts them into ranges, all rows are shuffled by range, and each
+// task sorts some ranges. For a top-k, each task of the input first keeps only its own first rows.
+
+import { DType } from '../core/dtypes.js';
+import type { Configuration } from '../core/settings.js';
+import { countBytes, countRows } from '../partition/partition.js';
+import { sampleTable } from '../partition/views.js';
+import type { SortPlan } from '../plan/nodes.js';
+import { dtypesOf } from '../plan/plans.js';
+import { operatorProgram } from './program-builder.js';
+import { type Dataset, type Sharing, view } from './stages.js';
+import {
+  ExprList,
+  type Lowerer,
+  positional,
+  type Sink,
+  type Stream,
+  streamFrom,
+  through,
+} from './streams.js';
+import type { SortSpec } from './task.js';
+
+const SAMPLE_RUN_ROWS = 8;
+
+export function lowerSort(
+  plan: SortPlan,
+  lowerer: Lowerer,
+  { bucketRows, bucketBytes, sortSampleRuns }: Configuration,
+): Stream {
+  const list = new ExprList();
+  const payload = list.add(plan.columns);
+  const fields = list.add(plan.keys).map((column, at) => ({ column, ...plan.orders[at] }));
+  const columns = positional(list.exprs);
+  const streamOf = (dataset: Dataset, sharing: Sharing) =>
+    streamFrom({ kind: 'dataset', plan, dataset, columns, sharing });
+  const sorting = (spec: Omit<SortSpec, 'kind'>, dtypes: readonly DType[]): Sink => ({
+    output: { kind: 'collect' },
+    operator: (output) => [
+      { kind: 'sort', ...spec },
+      operatorProgram(dtypes, { kind: 'collect', output, plain: true }),
+    ],
+  });
+
+  const { limit } = plan;
+  const rows =
+    limit !== undefined && limit <= bucketRows
+      ? lowerer.attach(
+          lowerer.streamsOf(plan.input),
+          list.exprs,
+          sorting({ fields, limit, emits: columns.map(({ key }) => key) }, dtypesOf(columns)),
+        )
+      : lowerer.collect(plan.input, list.exprs);
+
+  // What one task can sort needs no splitters.
+  const sample = view([rows], (table) =>
+    countRows(table) <= bucketRows && countBytes(table) <= bucketBytes
+      ? []
+      : sampleTable(table, sortSampleRuns, SAMPLE_RUN_ROWS),
+  );
+  const keysAlone = { fields: fields.map((field, column) => ({ ...field, column })), emits: [fields.length] };
+  const splitters = lowerer.attach(
+    [streamOf(sample, 'whole')],
+    fields.map(({ column }) => columns[column]),
+    sorting(keysAlone, [DType.Binary]),
+  );
+  const shuffled = lowerer.attach([streamOf(rows, 'runs')], columns, {
+    output: { kind: 'collect' },
+    side: { input: splitters },
+    operator: (output, table) => [{ kind: 'shuffle', output, by: { fields, table } }],
+  });
+  return through(
+    streamOf(shuffled, 'ranges'),
+    { args: columns, spec: (emits) => ({ kind: 'sort', fields, emits }) },
+    plan,
+    payload.map((position) => columns[position]),
+  );
+}

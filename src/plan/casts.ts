@@ -1,0 +1,58 @@
+// Which casts exist, and which of them cannot fail.
+import {
+  childDTypes,
+  type DType,
+  dtypeEquals,
+  isFloat,
+  isInteger,
+  isNested,
+  isNumeric,
+  isSigned,
+  isTemporal,
+  isTextual,
+  type TemporalDType,
+} from '../core/dtype.js';
+import { widthOf } from '../core/storage.js';
+
+const TEMPORAL_TARGETS: Readonly<Record<TemporalDType['kind'], readonly DType['kind'][]>> = {
+  Date: ['Datetime'],
+  Datetime: ['Datetime', 'Date', 'Time'],
+  Time: ['Duration'],
+  Duration: ['Duration', 'Time'],
+};
+
+export function isNumberLike(dtype: DType): boolean {
+  return isNumeric(dtype) || dtype.kind === 'Bool' || dtype.kind === 'Decimal';
+}
+
+function fieldNames(dtype: DType): string {
+  return JSON.stringify(dtype.kind === 'Struct' ? Object.keys(dtype.fields) : null);
+}
+
+/** Whether two nested dtypes differ only in the dtypes inside them. */
+export function haveOneShape(left: DType, right: DType): boolean {
+  return left.kind === right.kind && fieldNames(left) === fieldNames(right);
+}
+
+export function canCast(from: DType, to: DType): boolean {
+  if (isNested(from) || isNested(to)) {
+    const targets = childDTypes(to);
+    return haveOneShape(from, to) && childDTypes(from).every((child, at) => canCast(child, targets[at]));
+  }
+  if (dtypeEquals(from, to) || [from, to].some((dtype) => isTextual(dtype) || dtype.kind === 'Binary'))
+    return true;
+  if (isTemporal(from)) return isTemporal(to) ? TEMPORAL_TARGETS[from.kind].includes(to.kind) : isNumeric(to);
+  return isTemporal(to) ? isNumeric(from) : isNumberLike(from) && isNumberLike(to);
+}
+
+/** Errs on the side of true. */
+export function castCanFail(from: DType, to: DType): boolean {
+  if (to.kind === 'String') return from.kind === 'Binary';
+  if (to.kind === 'Float64') return !isNumberLike(from);
+  if (from.kind === 'Bool') return !isNumeric(to);
+  if (!isInteger(from)) return true;
+  return !(
+    isFloat(to) ||
+    (isInteger(to) && widthOf(to) > widthOf(from) && (isSigned(to) || !isSigned(from)))
+  );
+}

@@ -1,0 +1,103 @@
+import { nullVector } from '../../kernels/chunk-reader.js';
+import type { Arena } from '../../kernels/heap.js';
+import { JoinTable } from '../../kernels/join-table.js';
+import { kernels } from '../../kernels/module.js';
+import {
+  type Batch,
+  type Scratch,
+  selectRows,
+  skipRows,
+  takeRows,
+  type Vector,
+} from '../../kernels/vector.js';
+import { type JoinSpec, keepsUnmatched, tracksMatches } from '../../physical/task.js';
+import type { Operator, OperatorSetup } from '../operator.js';
+
+/** Probes a built table with its batches. Built rows that are wanted for having a match, or none, come last. */
+export function join({ spec, context, next }: OperatorSetup<JoinSpec>): Operator {
+  const { vectorRows } = context.settings;
+  const { how, built, sides } = spec;
+  const [builtSide, probingSide] = [sides[built], sides[1 - built]];
+  const onlyFilters = how === 'semi' || how === 'anti';
+  const arena = context.arena.child();
+  const pairArena = context.arena.child();
+
+  const build = (tableArena: Arena) => {
+    const positions = [...builtSide.keys, ...builtSide.payload];
+    function* batches(): Generator<Batch> {
+      for (const { rows, columns } of context.batchesOf(spec.table, builtSide.dtypes))
+        yield { rows, columns: positions.map((position) => columns[position]) };
+    }
+    return new JoinTable(
+      batches(),
+      positions.map((position) => builtSide.dtypes[position]),
+      builtSide.keys.length,
+      keepsUnmatched(how, 1 - built),
+      tableArena,
+    );
+  };
+  const table = spec.isBroadcast ? context.lasting.nextSlot()(build) : build(context.arena);
+  const marks = tracksMatches(how, built) ? context.arena.filled(table.idCount, 0) : 0;
+
+  /** Each function gives a payload column of its side. */
+  const emit = (
+    rows: number,
+    fromProbing: (column: number) => Vector,
+    fromBuilt: (column: number) => Vector,
+  ) => {
+    if (rows === 0) return undefined;
+    const columns = spec.emits.map((position) => {
+      const side = Number(position >= sides[0].payload.length);
+      return (side === built ? fromBuilt : fromProbing)(position - side * sides[0].payload.length);
+    });
+    return next.push({ rows, columns });
+  };
+
+  /** The rows that have a match for a semi join, and those that have none for all others. */
+  const selectWanted = (matches: number, scratch: Scratch) => {
+    if (how !== 'semi') kernels.notFlags(matches, scratch.rows, matches);
+    return selectRows(matches, scratch);
+  };
+
+  return {
+    get isFull() {
+      return next.isFull;
+    },
+    async push({ rows, columns }) {
+      arena.reset();
+      const scratch = { rows, arena };
+      const probe = table.probe(
+        probingSide.keys.map((key) => columns[key]),
+        scratch,
+      );
+      const payload = probingSide.payload.map((position) => columns[position]);
+      if (marks) kernels.markIds(probe.ids, probe.matches, rows, marks);
+      if (onlyFilters) {
+        if (marks) return;
+        const wanted = selectWanted(probe.matches, scratch);
+        const take = (column: number) => takeRows(payload[column], wanted.selection, wanted);
+        return emit(wanted.rows, take, take);
+      }
+      for (const pairs of table.pairs(probe, scratch, vectorRows, pairArena)) {
+        const fromProbing = (column: number) =>
+          pairs.keepsRows ? payload[column] : takeRows(payload[column], pairs.probing, pairs);
+        await emit(pairs.rows, fromProbing, (column) => takeRows(table.columns[column], pairs.built, pairs));
+        context.throwIfCancelled();
+        if (next.isFull) break;
+      }
+    },
+    async finish() {
+      for (let first = 0; marks && first < table.rows && !next.isFull; first += vectorRows) {
+        arena.reset();
+        const scratch = { rows: Math.min(vectorRows, table.rows - first), arena };
+        const wanted = selectWanted(table.marksOf(marks, first, scratch), scratch);
+        await emit(
+          wanted.rows,
+          (column) => nullVector(probingSide.dtypes[probingSide.payload[column]], wanted),
+          (column) => takeRows(skipRows(table.columns[column], first), wanted.selection, wanted),
+        );
+      }
+      await next.finish();
+    },
+  };
+}
