@@ -17,10 +17,12 @@ export async function runStage(
   const tables = inputs.slice(0, stage.sides.length);
   const input = inputs[stage.sides.length] ?? [];
   const shared = job.hold(tables.flat());
-  const splits = tasksOfStage(stage, tables, input, job).map((task) => ({
-    task,
-    input: task.source.kind === 'partitions' ? job.hold(task.source.partitions) : undefined,
-  }));
+  const splits = tasksOfStage(stage, tables, input, job).map((task) => {
+    // A join's task may build its table from the stage's input rather than from a side.
+    const own = task.tables.filter((table, side) => table !== tables[side]);
+    if (task.source.kind === 'partitions') own.push(task.source.partitions);
+    return { task, input: job.hold(own.flat()) };
+  });
   // Each split holds its own partitions now, so they go as soon as their last task has ended.
   node.releaseInputs();
 

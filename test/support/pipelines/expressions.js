@@ -1,0 +1,138 @@
+// Random expressions over a twin: each is a `lazy` Column or Scalar with the model's `values`, one per row.
+import { DType } from 'shardframe';
+import { KINDS, NUMERIC_KINDS } from '../arbitraries.js';
+import { COMPARISON_NAMES, calculate, compare, fit, order } from '../model.js';
+import { abandon } from './dice.js';
+import { Near, REDUCTIONS, reduceValues, reductionOptions } from './reductions.js';
+import { exactNames, succeeding, valuesOf } from './twin.js';
+
+/** The kinds that a kind can be compared with. */
+export const familyOf = (kind) => (NUMERIC_KINDS.includes(kind) ? NUMERIC_KINDS : [kind]);
+const kindOfTerm = ({ lazy }) => lazy.dtype.kind;
+
+function combined(lazy, terms, valueOf) {
+  const { kind } = lazy.dtype;
+  return {
+    lazy,
+    values: terms[0].values.map((_, row) =>
+      succeeding(valueOf(...terms.map(({ values }) => values[row]), kind)),
+    ),
+  };
+}
+
+function column(twin, { dice }, kinds) {
+  const name = dice.pick(exactNames(twin, kinds));
+  return { lazy: twin.frame.col(name), values: valuesOf(twin, name) };
+}
+
+/** A reduction, or one value, of a column of any frame so far. */
+export function scalar({ dice, twins }, kinds) {
+  const source = dice.pick(twins);
+  const { lazy, values } = column(source, { dice }, kinds);
+  if (source.isOrdered && values.length > 0 && dice.below(5) === 0) {
+    const row = dice.between(-values.length, values.length - 1);
+    return { lazy: lazy.getValue(row), value: values.at(row) };
+  }
+  const name = dice.pick(
+    Object.keys(REDUCTIONS).filter((each) => REDUCTIONS[each][0].includes(lazy.dtype.kind)),
+  );
+  const options = reductionOptions(name, dice);
+  const reduced = lazy[name](options);
+  const value = succeeding(reduceValues(name, values, reduced.dtype.kind, options));
+  if (value instanceof Near || !kinds.includes(reduced.dtype.kind)) abandon();
+  return { lazy: dice.below(6) === 0 ? reduced.persist() : reduced, value };
+}
+
+function operand(twin, context, kinds, depth) {
+  if (context.dice.below(3) > 0) return expression(twin, context, kinds, depth);
+  const { lazy, value } = scalar(context, kinds);
+  return { lazy, values: twin.rows.map(() => value) };
+}
+
+function pair(twin, context, kinds, depth) {
+  const left = expression(twin, context, kinds, depth);
+  return [left, operand(twin, context, familyOf(kindOfTerm(left)), depth)];
+}
+
+function arithmetic(twin, context, _, depth) {
+  const [left, right] = pair(twin, context, NUMERIC_KINDS, depth);
+  const name = context.dice.pick(['add', 'sub', 'mul', 'div', 'mod']);
+  return combined(left.lazy[name](right.lazy), [left, right], (a, b, kind) => calculate(name, a, b, kind));
+}
+
+function conversion(twin, context, _, depth) {
+  const term = expression(twin, context, NUMERIC_KINDS, depth);
+  return combined(term.lazy.cast(DType[context.dice.pick(NUMERIC_KINDS)]), [term], fit);
+}
+
+function comparison(twin, context, _, depth) {
+  const [left, right] = pair(twin, context, KINDS, depth);
+  const name = context.dice.pick(COMPARISON_NAMES);
+  return combined(left.lazy[name](right.lazy), [left, right], (a, b) => compare(name, a, b));
+}
+
+function logic(twin, context, _, depth) {
+  const [left, right] = pair(twin, context, ['Bool'], depth);
+  const decider = context.dice.flip();
+  return combined(left.lazy[decider ? 'or' : 'and'](right.lazy), [left, right], (a, b) => {
+    if (a === decider || b === decider) return decider;
+    return a === null || b === null ? null : !decider;
+  });
+}
+
+function presence(twin, context, _, depth) {
+  const term = expression(twin, context, KINDS, depth);
+  return combined(term.lazy.isNull().not(), [term], (value) => value !== null);
+}
+
+function membership(twin, context, _, depth) {
+  const { dice, twins } = context;
+  const term = expression(twin, context, KINDS, depth);
+  const members = column(dice.pick(twins), context, familyOf(kindOfTerm(term)));
+  return combined(term.lazy.isIn(dice.flip() ? members.lazy : members.values), [term], (value) =>
+    members.values.some((member) =>
+      value === null || member === null ? value === member : order(value, member) === 0,
+    ),
+  );
+}
+
+function fillNull(twin, context, kinds, depth) {
+  const [term, fill] = pair(twin, context, kinds, depth);
+  return combined(term.lazy.fillNull(fill.lazy), [term, fill], (value, other, kind) =>
+    kind === 'String' ? (value ?? other) : fit(value ?? other, kind),
+  );
+}
+
+function fillNan(twin, context, _, depth) {
+  const term = expression(twin, context, NUMERIC_KINDS, depth);
+  const fill = context.dice.pick([null, 0, 1.5]);
+  return combined(term.lazy.fillNan(fill), [term], (value) => (Number.isNaN(value) ? fill : value));
+}
+
+function shift(twin, context, kinds, depth) {
+  if (!twin.isOrdered) abandon();
+  const { lazy, values } = expression(twin, context, kinds, depth);
+  const offset = context.dice.between(-5, 5);
+  return { lazy: lazy.shift(offset), values: values.map((_, row) => values[row - offset] ?? null) };
+}
+
+function persisted(twin, context, kinds, depth) {
+  const { lazy, values } = expression(twin, context, kinds, depth);
+  return { lazy: lazy.persist(), values };
+}
+
+const OF_ANY_KIND = [fillNull, shift, persisted];
+const OF_NUMBERS = [arithmetic, arithmetic, arithmetic, conversion, fillNan];
+const OF_BOOLS = [comparison, comparison, comparison, logic, logic, presence, membership];
+
+/** A Column of one of `kinds`. */
+export function expression(twin, context, kinds, depth) {
+  const { dice } = context;
+  if (depth === 0 || dice.below(4) === 0) return column(twin, context, kinds);
+  const forms = [
+    ...OF_ANY_KIND,
+    ...(kinds.includes('Int8') ? OF_NUMBERS : []),
+    ...(kinds.includes('Bool') ? OF_BOOLS : []),
+  ];
+  return dice.pick(forms)(twin, context, kinds, depth - 1);
+}
