@@ -33,7 +33,10 @@ export abstract class ColumnReductions<D extends DType, Name extends string> ext
   }
 
   /** The number of distinct values. All NaNs are one, and so are the nulls if `skipNulls` is false. */
-  nUnique(options?: ReductionOptions): Scalar<Reduced<'nUnique', D>> {
+  nUnique<Own extends DType>(
+    this: Taking<Own, 'nUnique'>,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'nUnique', D>> {
     return this.reduce('nUnique', options);
   }
 
@@ -48,12 +51,12 @@ export abstract class ColumnReductions<D extends DType, Name extends string> ext
   }
 
   /** The least value; null if there is none. NaN is greater than every number. */
-  min(options?: ReductionOptions): Scalar<D> {
+  min<Own extends DType>(this: Taking<Own, 'min'>, options?: ReductionOptions): Scalar<Own> {
     return this.reduce('min', options);
   }
 
   /** The greatest value; null if there is none. NaN is greater than every number. */
-  max(options?: ReductionOptions): Scalar<D> {
+  max<Own extends DType>(this: Taking<Own, 'max'>, options?: ReductionOptions): Scalar<Own> {
     return this.reduce('max', options);
   }
 

@@ -34,7 +34,7 @@ import {
 import { ColumnReductions } from './column-reductions.js';
 import { compute } from './compute.js';
 import type { DataFrame } from './dataframe.js';
-import { type Operand, type Typed, termOf } from './expression.js';
+import { type Checked, type Operand, type Typed, termOf } from './expression.js';
 import { hold } from './lazy.js';
 import { type ReductionOptions, reductionOf, type SpreadOptions, skipNullsIn } from './reduction.js';
 import {
@@ -50,7 +50,7 @@ import { align, FREE_STANDING, newRows, persistedRows, type Rows } from './rows.
 import { checkRunOptions, type RunOptions, run, runAll, VALUE_RULES, type ValueOptions } from './run.js';
 import { knownText, Scalar } from './scalar.js';
 import { isSequence } from './tables.js';
-import type { Filled, Needs, PlainFor, ReductionKind, TypedArrayOf, ValueOf } from './types.js';
+import type { ComparableTo, Filled, Needs, PlainFor, ReductionKind, TypedArrayOf, ValueOf } from './types.js';
 
 type Dated<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime>;
 type Timed<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime | Time>;
@@ -153,7 +153,9 @@ export class Column<
   }
 
   /** Whether the value is among `values`. NaN matches NaN and null matches null, so the result is never null. */
-  isIn(values: Typed<DType, 'Column'> | ArrayLike<PlainFor<D>>): Column<Bool, Name> {
+  isIn<Members extends DType>(
+    values: (Typed<Members, 'Column'> & Needs<Members, ComparableTo<D>>) | ArrayLike<PlainFor<D>>,
+  ): Column<Bool, Name> {
     if (isSequence(values)) return this.combine([], (expr) => isInList(expr, Array.from(values)));
     const { expr: members, rows } = termOf(values);
     if (!rows) throw invalidArgument('isIn needs a Column or an array of values. For one value, use eq.');
@@ -161,12 +163,14 @@ export class Column<
   }
 
   /** Replaces NaN, with a number or with null. A column that is no float stays as it is. */
-  fillNan(value: Operand<NumericDType>): Column<D, Name> {
+  fillNan<Fill extends Operand<NumericDType>>(
+    value: Checked<Fill, ComparableTo<NumericDType>>,
+  ): Column<D, Name> {
     return this.combine([value], fillNan);
   }
 
   /** Replaces nulls. The dtype widens if the value needs it, as for an integer column filled with its mean. */
-  fillNull(value: Operand<D>): Column<Filled<D>, Name> {
+  fillNull<Fill extends Operand<D>>(value: Checked<Fill, ComparableTo<D>>): Column<Filled<D>, Name> {
     return this.combine([value], fillNull);
   }
 
@@ -275,6 +279,11 @@ export class Column<
 
   toString(): string {
     return `Column<${describeDType(this.dtype)}> ${quoted(this.name)}`;
+  }
+
+  /** @internal Without this, `Array.from` would give an empty array. */
+  [Symbol.iterator](): never {
+    return this[Symbol.toPrimitive]();
   }
 
   /** @internal */

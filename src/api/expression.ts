@@ -1,5 +1,5 @@
 import { BOOLEAN, checkOptions } from '../core/checks.js';
-import type { Bool, DType, Schema } from '../core/dtype.js';
+import type { Bool, Decimal, DType, Schema, TemporalDType } from '../core/dtype.js';
 import { checkDType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import type { HeldTable } from '../physical/held-table.js';
@@ -12,7 +12,7 @@ import { FrameOperators } from './frame-operators.js';
 import { Lazy } from './lazy.js';
 import { align, type Rows, type Term } from './rows.js';
 import type { Scalar } from './scalar.js';
-import type { Calculable, ComparableTo, Needs, PlainFor, Promoted, Quotient } from './types.js';
+import type { Arithmetic, Calculable, Calculated, ComparableTo, Needs, PlainFor } from './types.js';
 
 type Shape = 'Column' | 'Scalar';
 
@@ -26,8 +26,12 @@ export interface Typed<D extends DType = DType, Of extends Shape = Shape> {
 export type Operand<D extends DType = DType> = PlainFor<D> | Typed;
 
 /** Refuses an operand whose dtype cannot be one of `Allowed`. */
-type Checked<Other, Allowed extends DType> = Other &
+export type Checked<Other, Allowed extends DType> = Other &
   (Other extends Typed<infer D> ? Needs<D, Allowed> : unknown);
+
+/** What can stand in arithmetic beside a dtype. */
+type Addend<D extends DType> =
+  Typed | number | bigint | null | (D extends Decimal | TemporalDType ? string | Date : never);
 
 type NumberOperand<Other> = Checked<Other, Calculable>;
 
@@ -40,8 +44,15 @@ type Result<Of extends Shape, Name extends string, Other, D extends DType> = Of 
   : Other extends Typed<DType, 'Column'> & { readonly name: infer OtherName extends string }
     ? Column<D, OtherName>
     : Other extends DataFrame<infer S extends Schema>
-      ? DataFrame<{ readonly [Each in keyof S]: D extends Bool ? Bool : DType }>
+      ? DataFrame<{ readonly [Each in keyof S]: D }>
       : Scalar<D>;
+
+type Outcome<Operator extends Arithmetic, Of extends Shape, Name extends string, Own extends DType, Other> =
+  Other extends DataFrame<infer S extends Schema>
+    ? DataFrame<
+        string extends keyof S ? Schema : { readonly [Each in keyof S]: Calculated<Operator, Own, S[Each]> }
+      >
+    : Result<Of, Name, Other, Calculated<Operator, Own, Other>>;
 
 // Methods take their own dtype from `this`, not from the class, so that Column<Int64> is a Column<DType>.
 type Numbers<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Calculable>;
@@ -189,69 +200,66 @@ export abstract class Expression<
   }
 
   /** Adds. Arithmetic on integers, Decimals and times is exact, and a result that does not fit is an OVERFLOW error. */
-  add<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  add<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'add', Of, Name, Own, Other> {
     return this.apply('add', other);
   }
 
   /** Subtracts. */
-  sub<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  sub<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'sub', Of, Name, Own, Other> {
     return this.apply('sub', other);
   }
 
   /** Multiplies. */
-  mul<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  mul<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'mul', Of, Name, Own, Other> {
     return this.apply('mul', other);
   }
 
   /** Divides, giving a float; a Duration divided by a number is a Duration. */
-  div<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  div<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Quotient<Own, Other>> {
+  ): Outcome<'div', Of, Name, Own, Other> {
     return this.apply('div', other);
   }
 
   /** Divides and rounds toward minus infinity. An integer zero divisor gives null. */
-  floorDiv<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  floorDiv<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'floorDiv', Of, Name, Own, Other> {
     return this.apply('floorDiv', other);
   }
 
   /** The remainder of `floorDiv`, which has the divisor's sign. */
-  mod<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  mod<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'mod', Of, Name, Own, Other> {
     return this.apply('mod', other);
   }
 
   /** Raises to a power. Two integers give an integer, so the exponent must not be negative. */
-  pow<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  pow<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): Result<Of, Name, Other, Promoted<Own, Other>> {
+  ): Outcome<'pow', Of, Name, Own, Other> {
     return this.apply('pow', other);
   }
 
   /** `floorDiv` and `mod` together. */
-  divMod<Own extends DType, Other extends Operand<Calculable> | FrameFor<Of>>(
+  divMod<Own extends DType, Other extends Addend<Own> | FrameFor<Of>>(
     this: Numbers<Own, Of>,
     other: NumberOperand<Other>,
-  ): [
-    quotient: Result<Of, Name, Other, Promoted<Own, Other>>,
-    remainder: Result<Of, Name, Other, Promoted<Own, Other>>,
-  ] {
+  ): [quotient: Outcome<'floorDiv', Of, Name, Own, Other>, remainder: Outcome<'mod', Of, Name, Own, Other>] {
     return [this.apply('floorDiv', other), this.apply('mod', other)];
   }
 

@@ -7,7 +7,16 @@ import type { DataFrame } from './dataframe.js';
 import type { Operand } from './expression.js';
 import { Lazy } from './lazy.js';
 import type { ReductionOptions, SpreadOptions } from './reduction.js';
-import type { AllOf, EachReduced, Promoted, Quotient, Reduced, ReductionKind } from './types.js';
+import type {
+  AllOf,
+  Arithmetic,
+  Calculated,
+  EachNeeds,
+  EachReduced,
+  Reduced,
+  Reducible,
+  ReductionKind,
+} from './types.js';
 
 /** A reduction goes down each column by default. */
 export interface AxisOptions<Axis extends 0 | 1 = 0 | 1> {
@@ -19,9 +28,11 @@ export const AXIS: Rule = [(axis) => axis === 0 || axis === 1, '0 or 1'];
 
 type Bools<S extends Schema> = DataFrame<AllOf<S, Bool>>;
 
-type Calculated<S extends Schema, Other> = DataFrame<
-  string extends keyof S ? Schema : { readonly [Name in keyof S]: Promoted<S[Name], Other> }
+type Outcome<Operator extends Arithmetic, S extends Schema, Other> = DataFrame<
+  string extends keyof S ? Schema : { readonly [Name in keyof S]: Calculated<Operator, S[Name], Other> }
 >;
+
+type Taking<S extends Schema, Kind extends ReductionKind> = FrameOperators<S> & EachNeeds<S, Reducible<Kind>>;
 
 type Reduction<S extends Schema, Kind extends ReductionKind, Axis> = DataFrame<
   Axis extends 1 ? { readonly [Name in Kind]: Reduced<Kind, S[keyof S]> } : EachReduced<S, Kind>
@@ -91,46 +102,44 @@ export abstract class FrameOperators<S extends Schema> extends Lazy {
   }
 
   /** Adds. */
-  add<Other extends Operand>(other: Other): Calculated<S, Other> {
+  add<Other extends Operand>(other: Other): Outcome<'add', S, Other> {
     return this.#apply('add', other);
   }
 
   /** Subtracts. */
-  sub<Other extends Operand>(other: Other): Calculated<S, Other> {
+  sub<Other extends Operand>(other: Other): Outcome<'sub', S, Other> {
     return this.#apply('sub', other);
   }
 
   /** Multiplies. */
-  mul<Other extends Operand>(other: Other): Calculated<S, Other> {
+  mul<Other extends Operand>(other: Other): Outcome<'mul', S, Other> {
     return this.#apply('mul', other);
   }
 
   /** Divides and rounds toward minus infinity. */
-  floorDiv<Other extends Operand>(other: Other): Calculated<S, Other> {
+  floorDiv<Other extends Operand>(other: Other): Outcome<'floorDiv', S, Other> {
     return this.#apply('floorDiv', other);
   }
 
   /** The remainder of `floorDiv`. */
-  mod<Other extends Operand>(other: Other): Calculated<S, Other> {
+  mod<Other extends Operand>(other: Other): Outcome<'mod', S, Other> {
     return this.#apply('mod', other);
   }
 
   /** Raises to a power. */
-  pow<Other extends Operand>(other: Other): Calculated<S, Other> {
+  pow<Other extends Operand>(other: Other): Outcome<'pow', S, Other> {
     return this.#apply('pow', other);
   }
 
   /** Divides. */
-  div<Other extends Operand>(
-    other: Other,
-  ): DataFrame<{ readonly [Name in keyof S]: Quotient<S[Name], Other> }> {
+  div<Other extends Operand>(other: Other): Outcome<'div', S, Other> {
     return this.#apply('div', other);
   }
 
   /** `floorDiv` and `mod` together. */
   divMod<Other extends Operand>(
     other: Other,
-  ): [quotient: Calculated<S, Other>, remainder: Calculated<S, Other>] {
+  ): [quotient: Outcome<'floorDiv', S, Other>, remainder: Outcome<'mod', S, Other>] {
     return [this.#apply('floorDiv', other), this.#apply('mod', other)];
   }
 
@@ -155,74 +164,102 @@ export abstract class FrameOperators<S extends Schema> extends Lazy {
   }
 
   /** Whether any value is true. */
-  any<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'any', Axis> {
+  any<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'any'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'any', Axis> {
     return this.reduce('any', options);
   }
 
   /** Whether all values are true. */
-  all<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'all', Axis> {
+  all<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'all'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'all', Axis> {
     return this.reduce('all', options);
   }
 
   /** The least value. */
-  min<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'min', Axis> {
+  min<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'min'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'min', Axis> {
     return this.reduce('min', options);
   }
 
   /** The greatest value. */
-  max<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'max', Axis> {
+  max<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'max'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'max', Axis> {
     return this.reduce('max', options);
   }
 
   /** The sum. */
-  sum<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'sum', Axis> {
+  sum<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'sum'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'sum', Axis> {
     return this.reduce('sum', options);
   }
 
   /** The product. */
-  prod<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'prod', Axis> {
+  prod<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'prod'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'prod', Axis> {
     return this.reduce('prod', options);
   }
 
   /** The mean. */
-  mean<Axis extends 0 | 1 = 0>(options?: ReductionOptions & AxisOptions<Axis>): Reduction<S, 'mean', Axis> {
+  mean<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'mean'>,
+    options?: ReductionOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'mean', Axis> {
     return this.reduce('mean', options);
   }
 
   /** The exact median. */
   median<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'median'>,
     options?: ReductionOptions & AxisOptions<Axis>,
   ): Reduction<S, 'median', Axis> {
     return this.reduce('median', options);
   }
 
   /** The standard deviation. */
-  std<Axis extends 0 | 1 = 0>(options?: SpreadOptions & AxisOptions<Axis>): Reduction<S, 'std', Axis> {
+  std<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'std'>,
+    options?: SpreadOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'std', Axis> {
     return this.reduce('std', options);
   }
 
   /** The variance. */
-  var<Axis extends 0 | 1 = 0>(options?: SpreadOptions & AxisOptions<Axis>): Reduction<S, 'var', Axis> {
+  var<Axis extends 0 | 1 = 0>(
+    this: Taking<S, 'var'>,
+    options?: SpreadOptions & AxisOptions<Axis>,
+  ): Reduction<S, 'var', Axis> {
     return this.reduce('var', options);
   }
 
   /** The greatest value so far. */
-  cumulativeMax(options?: ReductionOptions): DataFrame<EachReduced<S, 'max'>> {
+  cumulativeMax(this: Taking<S, 'max'>, options?: ReductionOptions): DataFrame<EachReduced<S, 'max'>> {
     return this.accumulate('max', options);
   }
 
   /** The least value so far. */
-  cumulativeMin(options?: ReductionOptions): DataFrame<EachReduced<S, 'min'>> {
+  cumulativeMin(this: Taking<S, 'min'>, options?: ReductionOptions): DataFrame<EachReduced<S, 'min'>> {
     return this.accumulate('min', options);
   }
 
   /** The sum so far. */
-  cumulativeSum(options?: ReductionOptions): DataFrame<EachReduced<S, 'sum'>> {
+  cumulativeSum(this: Taking<S, 'sum'>, options?: ReductionOptions): DataFrame<EachReduced<S, 'sum'>> {
     return this.accumulate('sum', options);
   }
 
   /** The product so far. */
-  cumulativeProd(options?: ReductionOptions): DataFrame<EachReduced<S, 'prod'>> {
+  cumulativeProd(this: Taking<S, 'prod'>, options?: ReductionOptions): DataFrame<EachReduced<S, 'prod'>> {
     return this.accumulate('prod', options);
   }
 }

@@ -1,5 +1,5 @@
 // Type-level rules: they mirror the function and reduction tables, so that mistakes fail to compile.
-// A loosely typed column has the whole union for its dtype. It is taken for a number wherever that is most likely.
+// A loosely typed column has the whole union for its dtype.
 import type {
   Binary,
   Bool,
@@ -32,6 +32,11 @@ export type Plain = boolean | number | bigint | string | Date | Uint8Array | nul
 /** A value of any dtype. */
 export type Value = Plain | Value[] | { [field: string]: Value };
 
+/** The dtype of a sum, a mean or the like of a loosely typed column: allowed anywhere, but read as a number. */
+type LikelyNumber = DType & { readonly likelyNumber?: true };
+
+type IsLikelyNumber<D> = 'likelyNumber' extends keyof D ? true : false;
+
 type PresentValue<D extends DType, Big extends boolean> = D extends Int64 | UInt64
   ? Big extends true
     ? bigint
@@ -52,7 +57,9 @@ type PresentValue<D extends DType, Big extends boolean> = D extends Int64 | UInt
 
 /** What a value of a dtype comes out as. */
 export type ValueOf<D extends DType, Big extends boolean = false> = DType extends D
-  ? Value
+  ? IsLikelyNumber<D> extends true
+    ? PresentValue<NumericDType, Big> | null
+    : Value
   : PresentValue<D, Big> | null;
 
 /** One row of a frame. */
@@ -67,7 +74,9 @@ type DTypeOfPresent<Given> = Given extends boolean
     : Given extends bigint
       ? Int64 | UInt64
       : Given extends number
-        ? Int64 | Float64
+        ? `${Given}` extends `${bigint}`
+          ? Int64
+          : Int64 | Float64
         : Given extends Date
           ? Datetime
           : Given extends Uint8Array
@@ -121,7 +130,7 @@ export type TypedArrayOf<D extends DType> = TypedArray extends infer Each
 
 /** The plain values that can stand beside a dtype. Text beside a time is parsed. */
 export type PlainFor<D extends DType> =
-  | ValueOf<D, boolean>
+  | (DType extends D ? Value : ValueOf<D, boolean>)
   | (D extends NumericDType | Decimal ? number | bigint : D extends TemporalDType ? string : never);
 
 /** The dtypes that a dtype can be compared with. */
@@ -177,28 +186,43 @@ type PromoteEach<Left, Right> = Left extends NumericDType
 
 type OperandType<Other> = Other extends { readonly dtype: infer Right } ? Right : Other;
 
-/** The dtype of arithmetic on a dtype and an operand. */
-export type Promoted<D extends DType, Other> = DType extends D
-  ? [OperandType<Other>] extends [NumericDType | number | bigint]
-    ? NumericDType
-    : DType
-  : Extract<
-      PromoteEach<
-        D,
-        DType extends OperandType<Other>
-          ? D extends NumericDType
-            ? NumericDType
-            : DType
-          : OperandType<Other>
-      >,
-      DType
-    >;
+type PromotedLoosely<D, Right> = [Right] extends [NumericDType | number | bigint]
+  ? LikelyNumber
+  : DType extends Right
+    ? true extends IsLikelyNumber<D> | IsLikelyNumber<Right>
+      ? LikelyNumber
+      : DType
+    : DType;
 
-export type Quotient<D extends DType, Other> = [D] extends [Duration]
-  ? [OperandType<Other>] extends [Duration]
-    ? Float64
-    : Duration
-  : FloatDType;
+type Promoted<D extends DType, Right> = DType extends D
+  ? PromotedLoosely<D, Right>
+  : DType extends Right
+    ? [D] extends [NumericDType]
+      ? LikelyNumber
+      : PromoteEach<D, DType>
+    : PromoteEach<D, Right>;
+
+export type Arithmetic = 'add' | 'sub' | 'mul' | 'div' | 'floorDiv' | 'mod' | 'pow';
+
+type CalculatedWith<Operator, D extends DType, Right> = Operator extends 'div'
+  ? DType extends D
+    ? LikelyNumber
+    : [D] extends [Duration]
+      ? [Right] extends [Duration]
+        ? Float64
+        : Duration
+      : FloatDType
+  : [Operator, D, Right] extends ['floorDiv', Duration, Duration]
+    ? Int64
+    : [Operator, Promoted<D, Right>] extends ['pow', Decimal]
+      ? Float64
+      : Promoted<D, Right>;
+
+/** The dtype of arithmetic on a dtype and an operand. */
+export type Calculated<Operator extends Arithmetic, D extends DType, Other> = Extract<
+  CalculatedWith<Operator, D, OperandType<Other>>,
+  DType
+>;
 
 /** The dtype of a column once some of its values are replaced. */
 export type Filled<D extends DType> = DType extends D ? DType : D extends IntegerDType ? D | Float64 : D;
@@ -229,7 +253,18 @@ export type Reducible<Kind extends ReductionKind> = Kind extends 'any' | 'all'
         ? NumericDType | Bool | Decimal
         : Kind extends 'mean' | 'median' | 'std'
           ? Calculable | Bool
-          : DType;
+          : Kind extends 'min' | 'max' | 'nUnique'
+            ? Exclude<DType, List | Struct>
+            : DType;
+
+type Unfit<S extends Schema, Allowed extends DType> = {
+  [Name in keyof S]: [Extract<S[Name], Allowed>] extends [never] ? Name : never;
+}[keyof S];
+
+/** Lets a call compile if the dtype of every column may be one of `Allowed`. */
+export type EachNeeds<S extends Schema, Allowed extends DType> = [Unfit<S, Allowed>] extends [never]
+  ? unknown
+  : { readonly 'the dtype of this column is not allowed here': Unfit<S, Allowed> };
 
 type ReduceEach<Kind, D> = Kind extends 'sum' | 'prod'
   ? D extends FloatDType | Decimal | Duration
@@ -254,7 +289,9 @@ export type Reduced<Kind extends ReductionKind, D extends DType> = Kind extends 
     ? Bool
     : Kind extends 'min' | 'max'
       ? D
-      : Extract<ReduceEach<Kind, DType extends D ? NumericDType : D>, DType>;
+      : DType extends D
+        ? LikelyNumber
+        : Extract<ReduceEach<Kind, D>, DType>;
 
 export type NameIn<S extends Schema> = keyof S & string;
 
