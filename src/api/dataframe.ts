@@ -172,6 +172,12 @@ export class DataFrame<
         return Object.entries(Object(arg));
       });
     const names = entries.map(([name]) => name);
+    // An array could mean a value per row or one List for all, and a wrong guess would go unnoticed.
+    const [ambiguous] = entries.find(([, value]) => Array.isArray(value)) ?? [];
+    if (ambiguous !== undefined)
+      throw invalidArgument(
+        `assign was given an array for ${quoted(ambiguous)}. Use columnFromSequence(values) for a value per row, or lit(values) for the same List in each.`,
+      );
     checkDistinct(names, 'Give one of them another name with rename().');
     const { rows, exprs } = align(
       this.#rows,
@@ -265,14 +271,12 @@ export class DataFrame<
 
   /** The `count` rows with the greatest values, greatest first. Nulls come last, and ties keep their order. */
   nLargest(count: number, columns: NamesIn<S>): DataFrame<S> {
-    check('The count of nLargest', count, wholeNumber(0));
-    return this.sort(columns, { ascending: false }).head(count);
+    return this.#top('nLargest', count, columns, false);
   }
 
   /** The `count` rows with the least values, least first. Nulls come last, and ties keep their order. */
   nSmallest(count: number, columns: NamesIn<S>): DataFrame<S> {
-    check('The count of nSmallest', count, wholeNumber(0));
-    return this.sort(columns).head(count);
+    return this.#top('nSmallest', count, columns, true);
   }
 
   /**
@@ -379,6 +383,11 @@ export class DataFrame<
     return `DataFrame { ${described.join(', ')} }`;
   }
 
+  /** @internal Without this, `Array.from` would give an empty array. */
+  [Symbol.iterator](): never {
+    return this[Symbol.toPrimitive]();
+  }
+
   /** @internal */
   get howToCompute(): string {
     return '`await df.toRecords()`';
@@ -430,6 +439,13 @@ export class DataFrame<
 
   #withRows(plan: Plan): DataFrame<S> {
     return new DataFrame(newRows(plan), this.#columns);
+  }
+
+  #top(verb: string, count: number, columns: NamesIn<S>, ascending: boolean): DataFrame<S> {
+    check(`The count of ${verb}`, count, wholeNumber(0));
+    check(`The columns of ${verb}`, columns, NAMES);
+    if (flatNames([columns]).length === 0) throw invalidArgument(`${verb} needs at least one column name.`);
+    return this.sort(columns, { ascending }).head(count);
   }
 
   #replace<Frame>(
