@@ -1,10 +1,9 @@
 // In which phases of flight do wildlife strikes cost the most?
 // Data: the US Federal Aviation Administration's Wildlife Strike Database, from the vega-datasets package.
-import { fileURLToPath } from 'node:url';
 import { compute, scanCsv } from 'shardframe';
+import { vegaFile } from './vega.js';
 
-const file = fileURLToPath(new URL('../node_modules/vega-datasets/data/birdstrikes.csv', import.meta.url));
-const strikes = await scanCsv(file);
+const strikes = await scanCsv(vegaFile('birdstrikes.csv'));
 const cost = strikes.col('Cost Total $');
 
 const byPhase = strikes
