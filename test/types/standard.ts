@@ -6,6 +6,7 @@ import {
   type Column,
   columnFrom1dArray,
   columnFromSequence,
+  compute,
   concat,
   type DataFrame,
   DType,
@@ -282,3 +283,4 @@ concat([lineitem, few]);
 const names: string[] = ['a'];
 lineitem.select(names).drop(names).sort(names).groupBy(names).sum().col('b');
 lineitem.assign(...[...lineitem.iterColumns()].map((column) => column.sub(column.mean()).div(column.std())));
+expectTypeOf(await compute({ mean: tax.mean() })).toEqualTypeOf<{ mean: number | null }>();
