@@ -98,7 +98,7 @@ export class Column<
 
   /** The values at these rows. A null index gives null, and one out of range is an error. */
   take<Index extends DType>(indices: Indices<Index>): Column<D, Name> {
-    const { plan, exprs } = taken(this.#rows.plan, [this.name], [this.term.expr], indices);
+    const { plan, exprs } = taken(this.#rows, [this.name], [this.term.expr], indices);
     return this.#withOtherRows([plan, exprs[0]]);
   }
 

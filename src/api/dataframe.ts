@@ -251,7 +251,7 @@ export class DataFrame<
   /** The rows at these positions. A null index gives a row of nulls, and one out of range is an error. */
   take<Index extends DType>(indices: From<DataFrame<S>, Indices<Index>>): DataFrame<S> {
     const { names, exprs } = this.#columns;
-    const result = taken(this.#rows.plan, names, exprs, this.#resolve(indices));
+    const result = taken(this.#rows, names, exprs, this.#resolve(indices));
     return new DataFrame(newRows(result.plan), ColumnList.of(names, result.exprs));
   }
 

@@ -19,6 +19,7 @@ import {
 import { describeBriefly } from '../plan/print.js';
 import { reduce } from '../plan/reductions.js';
 import { termOf } from './expression.js';
+import { inOneOrder, newRows, type Rows } from './rows.js';
 import { isSequence, tableOfValues } from './tables.js';
 
 export interface SortOptions<Ascending = boolean | readonly boolean[]> {
@@ -77,29 +78,30 @@ export function uniqueRowNumbers(plan: Plan, keys: readonly Expr[], skipNulls: E
   return [sortPlan(firsts, [first], RISING), first];
 }
 
-function indexSource(indices: unknown): Source {
+function indexSource(indices: unknown): [rows: Rows, index: Expr] {
   if (isSequence(indices)) {
     const { plan } = tableOfValues(
       [{ name: 'indices', values: indices, dtype: DType.Int64 }],
       indices.length,
     );
-    return [plan, plan.columns[0]];
+    return [newRows(plan), plan.columns[0]];
   }
   const { expr, rows } = termOf(indices);
   if (!rows)
     throw invalidArgument('take needs a Column or an array of row numbers. For one value, use getValue.');
   if (!isInteger(expr.dtype)) throw wrongDType('take needs integers', [expr]);
-  return [rows.plan, cast(expr, DType.Int64)];
+  return [rows, cast(expr, DType.Int64)];
 }
 
 /** The rows at some positions: those are joined to the numbered rows, and the result is put in their order. */
 export function taken(
-  plan: Plan,
+  rows: Rows,
   names: readonly string[],
   exprs: readonly Expr[],
   indices: unknown,
 ): { plan: Plan; exprs: Expr[] } {
-  const [indexPlan, given] = indexSource(indices);
+  const [indexRows, given] = indexSource(indices);
+  const [plan, indexPlan] = inOneOrder(rows, indexRows);
   const count = reduceAll(plan, reduce('len', []));
   const isOutside = call('or', call('ge', given, count), call('lt', given, call('neg', count)));
   const checked = engineCall('checkIndex', DType.Int64, [given, isOutside, count]);

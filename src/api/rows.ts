@@ -2,7 +2,7 @@
 import { invalidArgument } from '../core/errors.js';
 import { countOf } from '../core/text.js';
 import type { AnyNode, Expr, Plan } from '../plan/nodes.js';
-import { hasUnspecifiedOrder, knownRows, zipPlan } from '../plan/plans.js';
+import { knownRows, unorderedPlansIn, zipPlan } from '../plan/plans.js';
 import { inputsOf, rewriter, substituter } from '../plan/walk.js';
 
 /** Stands for one sequence of rows. Verbs that keep the rows keep it; all others make a new one. */
@@ -21,14 +21,18 @@ export interface Rows {
   readonly persisted?: { readonly first: Plan; readonly recipes: ReadonlyMap<AnyNode, Plan> };
 }
 
-/** What is made from free-standing rows stays free-standing. */
+/** What is made from free-standing rows stays free-standing, and from persisted ones has the order of their table. */
 export function newRows(plan: Plan, from?: Rows): Rows {
-  return { plan, lineage: from?.lineage === FREE_STANDING ? FREE_STANDING : Symbol('rows') };
+  return {
+    plan,
+    lineage: from?.lineage === FREE_STANDING ? FREE_STANDING : Symbol('rows'),
+    persisted: from?.persisted,
+  };
 }
 
 /** The same rows, read from the table that a recipe over them fills. */
 export function persistedRows({ lineage, persisted }: Rows, table: Plan, recipe: Plan): Rows {
-  if (!persisted && !hasUnspecifiedOrder(recipe)) return { plan: table, lineage };
+  if (!persisted && unorderedPlansIn(recipe).length === 0) return { plan: table, lineage };
   return {
     plan: table,
     lineage,
@@ -44,6 +48,16 @@ function withoutTables(rows: Rows): Rows {
     (node) => [recipes.get(node) ?? inputsOf(node)].flat(),
   );
   return { plan: rewrite(rows.plan), lineage: rows.lineage };
+}
+
+/** The plans of some rows and of row numbers that may have been counted in another run of them, so that both have one order. */
+export function inOneOrder(rows: Rows, numbers: Rows): [rows: Plan, numbers: Plan] {
+  if (rows.persisted?.first === numbers.persisted?.first) return [rows.plan, numbers.plan];
+  const [left, right] = [withoutTables(rows).plan, withoutTables(numbers).plan];
+  const unordered = new Set(unorderedPlansIn(left));
+  return unorderedPlansIn(right).some((plan) => unordered.has(plan))
+    ? [left, right]
+    : [rows.plan, numbers.plan];
 }
 
 /** An expression with the rows that it is meant for; one that has no column needs none. */

@@ -104,9 +104,9 @@ export function joinPlan(how: JoinKind, inputs: JoinPlan['inputs'], on: JoinPlan
   return { kind: 'join', columns: [...left.columns, ...added], how, inputs, on, offset };
 }
 
-/** Whether the order of a plan's rows may differ from one query to the next. */
-export function hasUnspecifiedOrder(plan: Plan): boolean {
-  return postOrder([plan], inputsOf).some(
+/** The plans that lead up to this one and whose rows may come in another order from one query to the next. */
+export function unorderedPlansIn(plan: Plan): Plan[] {
+  return postOrder([plan], inputsOf).filter(
     (node) => node.kind === 'join' || (node.kind === 'aggregate' && node.keys.length > 0),
   );
 }
