@@ -36,7 +36,7 @@ underEverySetting(() => {
 
   test('so do several of its frames, a column and a count in one query', async () => {
     await fc.assert(
-      fc.asyncProperty(pipeline, fc.nat(), async (given, choice) => {
+      fc.asyncProperty(fc.nat(), pipeline, async (choice, given) => {
         const twins = await twinsOf(given);
         const [last, other] = [twins.at(-1), twins[choice % twins.length]];
         const name = last.frame.columnNames[choice % last.frame.columnNames.length];

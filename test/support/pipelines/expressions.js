@@ -1,7 +1,7 @@
 // Random expressions over a twin: each is a `lazy` Column or Scalar with the model's `values`, one per row.
 import { DType } from 'shardframe';
 import { KINDS, NUMERIC_KINDS } from '../arbitraries.js';
-import { COMPARISON_NAMES, calculate, compare, fit, order } from '../model.js';
+import { COMPARISON_NAMES, calculate, compare, FAILS, fit, order } from '../model.js';
 import { abandon } from './dice.js';
 import { Near, REDUCTIONS, reduceValues, reductionOptions } from './reductions.js';
 import { exactNames, succeeding, valuesOf } from './twin.js';
@@ -10,12 +10,12 @@ import { exactNames, succeeding, valuesOf } from './twin.js';
 export const familyOf = (kind) => (NUMERIC_KINDS.includes(kind) ? NUMERIC_KINDS : [kind]);
 const kindOfTerm = ({ lazy }) => lazy.dtype.kind;
 
-function combined(lazy, terms, valueOf) {
+function combined(lazy, terms, valueFor) {
   const { kind } = lazy.dtype;
   return {
     lazy,
     values: terms[0].values.map((_, row) =>
-      succeeding(valueOf(...terms.map(({ values }) => values[row]), kind)),
+      succeeding(valueFor(...terms.map(({ values }) => values[row]), kind)),
     ),
   };
 }
@@ -62,7 +62,10 @@ function arithmetic(twin, context, _, depth) {
 
 function conversion(twin, context, _, depth) {
   const term = expression(twin, context, NUMERIC_KINDS, depth);
-  return combined(term.lazy.cast(DType[context.dice.pick(NUMERIC_KINDS)]), [term], fit);
+  return combined(term.lazy.cast(DType[context.dice.pick(NUMERIC_KINDS)]), [term], (value, kind) => {
+    const result = fit(value, kind);
+    return kind === 'Float32' && Number.isFinite(value) && !Number.isFinite(result) ? FAILS : result;
+  });
 }
 
 function comparison(twin, context, _, depth) {
@@ -99,7 +102,9 @@ function membership(twin, context, _, depth) {
 function fillNull(twin, context, kinds, depth) {
   const [term, fill] = pair(twin, context, kinds, depth);
   return combined(term.lazy.fillNull(fill.lazy), [term, fill], (value, other, kind) =>
-    kind === 'String' ? (value ?? other) : fit(value ?? other, kind),
+    kind === 'String'
+      ? (value ?? other)
+      : [value, other].map((each) => succeeding(fit(each, kind)))[Number(value === null)],
   );
 }
 
@@ -110,9 +115,9 @@ function fillNan(twin, context, _, depth) {
 }
 
 function shift(twin, context, kinds, depth) {
-  if (!twin.isOrdered) abandon();
   const { lazy, values } = expression(twin, context, kinds, depth);
-  const offset = context.dice.between(-5, 5);
+  // A shift by 0 needs no known order, and still has to line up with the frame's other columns.
+  const offset = twin.isOrdered ? context.dice.between(-5, 5) : 0;
   return { lazy: lazy.shift(offset), values: values.map((_, row) => values[row - offset] ?? null) };
 }
 

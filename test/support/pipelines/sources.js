@@ -5,7 +5,13 @@ import { columnsOf, KINDS, nullableValue } from '../arbitraries.js';
 import { fileWith } from '../files.js';
 import { recordOf } from './twin.js';
 
+/** Columns that verbs only carry along. */
 const PAYLOADS = {
+  category: [DType.Categorical(), nullableValue('String')],
+  decimal: [
+    DType.Decimal({ precision: 38, scale: 0 }),
+    fc.option(fc.bigInt(-(10n ** 37n), 10n ** 37n).map(String)),
+  ],
   list: [DType.List(DType.String), fc.option(fc.array(nullableValue('String'), { maxLength: 3 }))],
   struct: [
     DType.Struct({ n: DType.Int64, l: DType.List(DType.Float64) }),

@@ -7,8 +7,8 @@ import { Near } from './reductions.js';
 
 export const kindOf = ({ frame }, name) => frame.schema[name].kind;
 export const valuesOf = ({ rows }, name) => rows.map((row) => row[name]);
-export const recordOf = (names, valueOf) =>
-  Object.fromEntries(names.map((name, at) => [name, valueOf(name, at)]));
+export const recordOf = (names, valueFor) =>
+  Object.fromEntries(names.map((name, at) => [name, valueFor(name, at)]));
 
 /** The columns of some kinds whose values the model knows exactly, so that more can be built on them. */
 export function exactNames(twin, kinds = KINDS) {

@@ -160,6 +160,14 @@ function bySortedIndices(twin, { dice }) {
   return { ...twin, frame: twin.frame.take(lazy), rows: indices.map((index) => twin.rows[index]) };
 }
 
+/** The row numbers of an unspecified order are still those of the frame, even if one of the two is persisted. */
+function takeInOrder(twin, { dice }) {
+  const keys = dice.some(exactNames(twin), 3);
+  const [whole, keyed] = [0, 1].map(() => (dice.below(3) === 0 ? twin.frame.persist() : twin.frame));
+  const indices = sortedIndices(keys.map((key) => keyed.col(key)));
+  return { ...sortedTwin(twin, keys), frame: whole.take(dice.flip() ? indices : indices.persist()) };
+}
+
 function byUniqueIndices(twin, { dice }) {
   const keys = dice.some(exactNames(twin), 2);
   const skipNulls = dice.flip();
@@ -321,6 +329,7 @@ export const VERBS = {
   cumulative: [2, byPosition(cumulative)],
   nLargest: [1, byPosition(extremeRows)],
   sortedIndices: [1, byPosition(bySortedIndices)],
+  takeInOrder: [1, takeInOrder],
   uniqueIndices: [1, byPosition(byUniqueIndices)],
   dropNulls: [1, dropNulls],
   groupBy: [3, groupBy],
