@@ -104,8 +104,8 @@ export function dtypeOfArrow(column: string, field: Arrow.Field, data: readonly 
     case TYPE.Duration:
       return DType.Duration({ timeUnit: TIME_UNITS[(type as Arrow.Duration).unit] });
     case TYPE.Decimal: {
-      const { precision, scale, bitWidth } = type as Arrow.Decimal;
-      if (bitWidth === 128 && precision <= MOST_DECIMAL_DIGITS && scale >= 0 && scale <= precision)
+      const { precision, scale } = type as Arrow.Decimal;
+      if (precision <= MOST_DECIMAL_DIGITS && scale >= 0 && scale <= precision)
         return DType.Decimal({ precision, scale });
       break;
     }

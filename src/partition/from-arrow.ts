@@ -6,12 +6,14 @@ import { invalidArgument, type ShardframeError } from '../core/errors.js';
 import { laneOf, NANOSECONDS, type Stored, widthOf } from '../core/storage.js';
 import { quoted } from '../core/text.js';
 import { TIME_UNITS, TYPE } from './arrow-types.js';
-import { bitAt, sliceBitmap } from './bitmap.js';
+import { bitAt, bitmapOf, sliceBitmap } from './bitmap.js';
 import { bytesOf, type ChunkDraft, pieceOf } from './draft.js';
 import { draftStored, draftValues } from './from-values.js';
 
 const HALF_PRECISION = 0;
 const MILLISECONDS_PER_DAY = 86_400_000;
+
+type IsValid = (row: number) => boolean;
 
 /** Encodes one column, a chunk at a time. */
 export class ArrowImporter {
@@ -30,7 +32,7 @@ export class ArrowImporter {
       return draftStored(new Array<Stored>(data.length).fill(null), dtype);
     const validity = data.nullCount > 0 ? sliceBitmap(data.nullBitmap, data.offset, data.length) : undefined;
     const draft = this.#buffers(data, dtype, (row) => !validity || bitAt(validity, 0, row));
-    if (draft) return { ...draft, validity: validity && pieceOf(validity) };
+    if (draft) return { validity: validity && pieceOf(validity), ...draft };
     return draftValues(
       [...this.#vectorOf(data)],
       dtype,
@@ -70,21 +72,63 @@ export class ArrowImporter {
     return { values: pieceOf(offsets), bytes: pieceOf(bytes) };
   }
 
-  /** Keeps a text dictionary that is smaller than the rows it serves. */
-  #dictionary(data: Arrow.Data, isValid: (row: number) => boolean): ChunkDraft | undefined {
+  /** Keeps a text dictionary that is smaller than the rows it serves, and decodes one of fixed-width values. */
+  #dictionary(data: Arrow.Data, dtype: DType, isValid: IsValid): ChunkDraft | undefined {
     const { dictionary } = data;
-    if (dictionary?.data.length !== 1 || Number(dictionary.type.typeId) !== TYPE.Utf8) return undefined;
-    if (dictionary.nullCount > 0 || dictionary.length === 0 || dictionary.length > data.length)
-      return undefined;
-    const codes = Int32Array.from({ length: data.length }, (_, row) =>
-      isValid(row) ? Number(data.values[row]) : 0,
-    );
-    if (codes.some((code) => code < 0 || code >= dictionary.length))
-      throw this.#damaged('a code is not in its dictionary');
+    const size = dictionary?.length ?? 0;
+    const codes = Int32Array.from({ length: data.length }, (_, row) => {
+      if (!isValid(row)) return 0;
+      const code = Number(data.values[row]);
+      if (code < 0 || code >= size) throw this.#damaged('a code is not in its dictionary');
+      return code;
+    });
+    if (!dictionary || size === 0) return undefined;
+    if (laneOf(dtype) !== 'Text') {
+      const isFixedWidth = dtype.kind !== 'Bool' && dtype.kind !== 'Categorical';
+      return isFixedWidth ? this.#decoded(codes, dictionary, dtype, isValid) : undefined;
+    }
+    if (dictionary.data.length !== 1 || Number(dictionary.type.typeId) !== TYPE.Utf8) return undefined;
+    if (dictionary.nullCount > 0 || size > data.length) return undefined;
     return {
       values: pieceOf(codes),
-      dictionary: { rows: dictionary.length, draft: this.#bytes(dictionary.data[0], true) },
+      dictionary: { rows: size, draft: this.#bytes(dictionary.data[0], true) },
     };
+  }
+
+  /** By bytes, as the library's own reading changes the units of times. */
+  #decoded(codes: Int32Array, dictionary: Arrow.Vector, dtype: DType, isValid: IsValid): ChunkDraft {
+    const width = widthOf(dtype);
+    const distinct = Buffer.concat(
+      dictionary.data.flatMap((part) => this.draft(part, dtype).values?.view() ?? []),
+    );
+    const values = Buffer.alloc(codes.length * width);
+    for (const [row, code] of codes.entries())
+      distinct.copy(values, row * width, code * width, (code + 1) * width);
+    const validity = bitmapOf(codes.length, (row) => isValid(row) && dictionary.isValid(codes[row]));
+    return { values: pieceOf(values), validity: pieceOf(validity) };
+  }
+
+  /** Of 32 to 256 bits; the precision is known to fit 128. */
+  #decimals(data: Arrow.Data): ChunkDraft {
+    const words = (data.type as Arrow.Decimal).bitWidth / 32;
+    const source: ArrayLike<number> = data.values;
+    const values = new Int32Array(data.length * 4);
+    for (let row = 0, at = 0; row < data.length; row++) {
+      for (let word = 0; word < 4; word++, at++)
+        values[at] = word < words ? source[row * words + word] : values[at - 1] >> 31;
+    }
+    return { values: pieceOf(values) };
+  }
+
+  #times(data: Arrow.Data, isValid: IsValid): ChunkDraft {
+    const step = BigInt(NANOSECONDS[TIME_UNITS[(data.type as Arrow.Time).unit]]);
+    const times = BigInt64Array.from({ length: data.length }, (_, row) => {
+      const time = isValid(row) ? BigInt(data.values[row]) * step : 0n;
+      if (time < 0n || time >= MILLISECONDS_PER_DAY * NANOSECONDS.ms)
+        throw this.#damaged('a time is not within a day');
+      return time;
+    });
+    return { values: pieceOf(times) };
   }
 
   // A slice of Arrow data moves the start of its values and of a struct's children, but not of its bitmaps.
@@ -113,11 +157,10 @@ export class ArrowImporter {
     };
   }
 
-  #buffers(data: Arrow.Data, dtype: DType, isValid: (row: number) => boolean): ChunkDraft | undefined {
+  #buffers(data: Arrow.Data, dtype: DType, isValid: IsValid): ChunkDraft | undefined {
     const typeId = Number(data.typeId);
     const rows = { length: data.length };
-    if (typeId === TYPE.Dictionary)
-      return laneOf(dtype) === 'Text' ? this.#dictionary(data, isValid) : undefined;
+    if (typeId === TYPE.Dictionary) return this.#dictionary(data, dtype, isValid);
     if (dtype.kind === 'List') return this.#items(data, dtype.item);
     if (dtype.kind === 'Struct') return this.#fields(data, dtype);
     if (laneOf(dtype) === 'Text')
@@ -134,10 +177,8 @@ export class ArrowImporter {
         ),
       };
     }
-    if (dtype.kind === 'Time') {
-      const step = BigInt(NANOSECONDS[TIME_UNITS[(data.type as Arrow.Time).unit]]);
-      return { values: pieceOf(BigInt64Array.from(rows, (_, row) => BigInt(data.values[row]) * step)) };
-    }
+    if (dtype.kind === 'Time') return this.#times(data, isValid);
+    if (dtype.kind === 'Decimal') return this.#decimals(data);
     return { values: pieceOf(bytesOf(data.values).subarray(0, data.length * widthOf(dtype))) };
   }
 }

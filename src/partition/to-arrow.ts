@@ -128,6 +128,15 @@ function dataOf(
   return build(new (arrayOf(dtype))(bytes.buffer, 0, bytes.length / arrayOf(dtype).BYTES_PER_ELEMENT));
 }
 
+/** No rows, but a Categorical's dictionary, which alone tells its categories. */
+function emptyData(dtype: DType, type: Arrow.DataType): Arrow.Data {
+  const data = Arrow.makeData({ type, length: 0 });
+  if (dtype.kind === 'Categorical')
+    data.dictionary = Arrow.vectorFromArray(dtype.categories ?? [], new Arrow.Utf8());
+  const children = childDTypes(dtype).map((child, at) => emptyData(child, type.children[at].type));
+  return children.length > 0 ? data.clone(type, 0, 0, 0, data.buffers, children) : data;
+}
+
 /** One record batch per partition. No chunk may be dictionary-encoded. */
 export function toArrowTable(
   partitions: readonly Partition[],
@@ -143,15 +152,17 @@ export function toArrowTable(
     ),
   );
   for (const categories of dictionaries.values()) categories.finish();
-  const batches = partitions.map(
-    ({ rows }, batch) =>
+  if (partitions.length === 0)
+    columns.push(fields.map(({ type }, position) => emptyData(dtypes[position], type)));
+  const batches = columns.map(
+    (children, batch) =>
       new Arrow.RecordBatch(
         schema,
         Arrow.makeData({
           type: new Arrow.Struct(fields),
-          length: rows,
+          length: partitions[batch]?.rows ?? 0,
           nullCount: 0,
-          children: columns[batch],
+          children,
         }),
       ),
   );
