@@ -49,7 +49,11 @@ function inferNested(outer: DType, values: readonly unknown[], locate: Locate, d
       `${locate(0)} is nested more than ${DEEPEST_NESTING} deep. Does it contain itself?`,
     );
   const parts = new Map<string, { values: unknown[]; rows: number[] }>();
+  // Each object counts once, or the items of a circular value would multiply at every level.
+  const seen = new Set<unknown>();
   values.forEach((value, row) => {
+    if (seen.has(value)) return;
+    seen.add(value);
     for (const [key, item] of Object.entries(value ?? {})) {
       const name = outer === SOME_LIST ? '' : key;
       const part = parts.get(name) ?? { values: [], rows: [] };
