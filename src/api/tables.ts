@@ -1,6 +1,5 @@
 // Tables from data in memory. The data is copied at once, so later changes to it do not show.
-import { isTemporal } from '../core/dtype.js';
-import { DType } from '../core/dtypes.js';
+import type { DType } from '../core/dtypes.js';
 import { inferDType } from '../core/infer.js';
 import { configuration } from '../core/settings.js';
 import { laneOf } from '../core/storage.js';
@@ -10,8 +9,7 @@ import { draftValues, partitionEnd } from '../partition/from-values.js';
 import type { Partition } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { HeldTable } from '../physical/held-table.js';
-import { cast } from '../plan/expressions.js';
-import { columnsFor, projectPlan, tablePlan } from '../plan/plans.js';
+import { columnsFor, tablePlan } from '../plan/plans.js';
 import type { Held } from './lazy.js';
 
 export type Drafts = Iterable<readonly [rows: number, drafts: readonly ChunkDraft[]]>;
@@ -39,21 +37,13 @@ export interface GivenColumn {
   readonly dtype: DType | undefined;
 }
 
-/** Text for a temporal dtype is kept as text, and parsed by a cast when a query runs. */
-function dtypeToKeep({ name, values, dtype }: GivenColumn): DType {
-  if (!dtype) return inferDType(values, locator(name));
-  return isTemporal(dtype) && Array.prototype.some.call(values, (value) => typeof value === 'string')
-    ? DType.String
-    : dtype;
-}
-
 function locator(name: string): (row: number) => string {
   return (row) => `Column ${quoted(name)}, row ${row}:`;
 }
 
 export function tableOfValues(columns: readonly GivenColumn[], rows: number): Held {
   const names = columns.map(({ name }) => name);
-  const dtypes = columns.map(dtypeToKeep);
+  const dtypes = columns.map(({ name, values, dtype }) => dtype ?? inferDType(values, locator(name)));
   const unsized = columns
     .filter((_, at) => laneOf(dtypes[at]) === 'Text' || laneOf(dtypes[at]) === 'List')
     .map(({ values }) => values);
@@ -68,9 +58,7 @@ export function tableOfValues(columns: readonly GivenColumn[], rows: number): He
       start = end;
     }
   }
-  const { plan, table } = tableOfDrafts(names, dtypes, pieces());
-  const exprs = plan.columns.map((column, at) => cast(column, columns[at].dtype ?? column.dtype));
-  return { plan: exprs.some((expr) => expr.kind === 'call') ? projectPlan(plan, names, exprs) : plan, table };
+  return tableOfDrafts(names, dtypes, pieces());
 }
 
 export function isSequence(value: unknown): value is ArrayLike<unknown> {

@@ -13,6 +13,7 @@ import {
   type TemporalDType,
 } from './dtype.js';
 import type { DType } from './dtypes.js';
+import { parseIsoTime } from './iso-times.js';
 import { categoriesByCode, NANOSECONDS, nanosecondsOf, type Stored, widthOf } from './storage.js';
 
 /** Gives the stored form of a value, or undefined if the dtype cannot hold it. */
@@ -39,7 +40,7 @@ function floatConverter(round: (value: number) => number): Converter {
   };
 }
 
-/** A Date or a number counts milliseconds; a bigint counts the dtype's own unit. */
+/** A Date or a number counts milliseconds; a bigint counts the dtype's own unit; text is ISO 8601. */
 function temporalConverter(dtype: TemporalDType): Converter {
   const step = BigInt(nanosecondsOf(dtype));
   const [least, end] =
@@ -51,6 +52,10 @@ function temporalConverter(dtype: TemporalDType): Converter {
   const takesDates = dtype.kind === 'Date' || dtype.kind === 'Datetime';
   const stepsOf = (value: unknown): bigint | undefined => {
     if (typeof value === 'bigint') return value;
+    if (typeof value === 'string') {
+      const parsed = parseIsoTime(value, dtype);
+      return parsed !== undefined && parsed % step === 0n ? parsed / step : undefined;
+    }
     const milliseconds = takesDates && types.isDate(value) ? value.getTime() : dtype.kind !== 'Date' && value;
     if (typeof milliseconds !== 'number' || !Number.isFinite(milliseconds)) return undefined;
     const whole = Math.trunc(milliseconds);

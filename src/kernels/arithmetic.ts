@@ -55,8 +55,8 @@ export function arithmetic(wanted: keyof typeof kernels.Arithmetic, symbol: stri
     if (dtype.kind === 'Decimal') return decimals(wanted, symbol, args, dtype, scratch);
     const [left, right] = [widen(args[0], scratch), widen(args[1], scratch)];
     // Only a Duration is divided as an integer.
-    const name = wanted === 'Div' && !isFloat(dtype) ? 'FloorDiv' : wanted;
-    const makesNulls = !isFloat(dtype) && (name === 'FloorDiv' || name === 'Mod');
+    const name = wanted === 'Div' && !isFloat(left.dtype) ? 'FloorDiv' : wanted;
+    const makesNulls = !isFloat(left.dtype) && (name === 'FloorDiv' || name === 'Mod');
     let validity = bothValid(left.validity, right.validity, scratch);
     if (makesNulls) validity = copyValidity(validity, scratch);
     const values = allocateValues(left.dtype, scratch);
@@ -73,6 +73,11 @@ export function arithmetic(wanted: keyof typeof kernels.Arithmetic, symbol: stri
       const sum = `${spell(left, row, scratch)} ${symbol} ${spell(right, row, scratch)}`;
       if (name !== 'Pow' || Number(valueAt(right, row)) >= 0) throw overflow(sum, dtype, REMEDY);
       throw invalidArgument(`${sum} raises an integer to a negative power. Cast the base to Float64 first.`);
+    }
+    if (dtype.kind === 'Duration' && isFloat(left.dtype)) {
+      // Cutting off would make 100 ms × 0.29 into 28 ms.
+      kernels.roundToWhole(values, scratch.rows);
+      return castVector({ dtype: left.dtype, values, validity }, dtype, true, scratch, REMEDY);
     }
     return narrow(values, makesNulls ? simplifyValidity(validity, scratch.rows) : validity, dtype, scratch);
   };

@@ -1,11 +1,12 @@
 // Functions that give a Bool.
 import { isFloat } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
-import { laneOf } from '../core/storage.js';
+import { laneOf, NANOSECONDS } from '../core/storage.js';
+import { castVector, firstMisfit } from './casts/cast.js';
 import { scaleOf, toDecimals, widen } from './casts/numbers.js';
 import { GroupTable } from './group-table.js';
 import type { Kernel } from './kernel.js';
-import { kernels, laneCode } from './module.js';
+import { kernels, laneCode, NO_FAILURE } from './module.js';
 import { ALL_VALID, bothValid, itemsOf, type Scratch, type Vector } from './vector.js';
 
 function bools(values: number, validity = ALL_VALID): Vector {
@@ -34,13 +35,27 @@ function comparable(arg: Vector, other: Vector, scratch: Scratch): Vector {
   return laneOf(arg.dtype) === 'I32' ? arg : widen(arg, scratch);
 }
 
+/** Two Datetimes or Durations in the finer of their units, or as 128-bit counts of it where 64 bits are too few. */
+function inOneUnit(args: readonly Vector[], scratch: Scratch): readonly Vector[] {
+  const steps = args.map(({ dtype }) => ('timeUnit' in dtype ? NANOSECONDS[dtype.timeUnit] : 1));
+  if (steps[0] === steps[1]) return args;
+  const coarse = steps[0] > steps[1] ? 0 : 1;
+  const scaled = castVector(args[coarse], args[1 - coarse].dtype, false, scratch);
+  if (firstMisfit(args[coarse], scaled, scratch.rows) === NO_FAILURE) return args.with(coarse, scaled);
+  return args.map((arg, at) => ({
+    ...toDecimals(arg, DType.Decimal(), 'Exact', scratch),
+    dtype: DType.Decimal({ scale: Math.round(Math.log10(NANOSECONDS.s / steps[at])) }),
+  }));
+}
+
 export function compare(
   name: keyof typeof kernels.Comparison,
   args: readonly Vector[],
   scratch: Scratch,
 ): Vector {
   const comparison = kernels.Comparison[name];
-  const [left, right] = [comparable(args[0], args[1], scratch), comparable(args[1], args[0], scratch)];
+  const [first, second] = inOneUnit(args, scratch);
+  const [left, right] = [comparable(first, second, scratch), comparable(second, first, scratch)];
   const [leftLane, rightLane] = [laneCode(left.dtype), laneCode(right.dtype)];
   const out = scratch.arena.allocate(scratch.rows);
   if (leftLane === rightLane)

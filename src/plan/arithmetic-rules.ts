@@ -35,7 +35,7 @@ function moved(point: DType, by: Duration): Signature | undefined {
 
 function scaled(duration: Duration, factor: DType): Signature | undefined {
   if (isInteger(factor)) return [[duration, DType.Int64], duration];
-  return isFloat(factor) ? [[DType.Float64, DType.Float64], DType.Float64, duration] : undefined;
+  return isFloat(factor) ? [[DType.Float64, DType.Float64], duration] : undefined;
 }
 
 function swapped(signature: Signature | undefined): Signature | undefined {

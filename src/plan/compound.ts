@@ -1,5 +1,5 @@
 // Expressions that are made of several functions.
-import { isFloat, isTemporal, type TimeUnit } from '../core/dtype.js';
+import { isFloat, type TimeUnit } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { converterTo } from '../core/values.js';
 import {
@@ -57,24 +57,7 @@ export function isInList(value: Expr, members: readonly unknown[]): Expr {
   const stored = present.map(convert);
   const misfits = present.filter((_, at) => stored[at] === undefined);
   const hasNull = literal(present.length < members.length, DType.Bool);
-  if (
-    isTemporal(dtype) &&
-    misfits.length > 0 &&
-    misfits.length === present.length &&
-    misfits.every((member) => typeof member === 'string')
-  ) {
-    return isAmong(
-      value,
-      value,
-      cast(literal(misfits, DType.List(DType.String)), DType.List(dtype)),
-      hasNull,
-    );
-  }
-  for (const misfit of misfits) {
-    const member =
-      isTemporal(dtype) && typeof misfit === 'string' ? literal(misfit) : adapt(literal(misfit), dtype);
-    matchingKeys('isIn', value, member);
-  }
+  for (const misfit of misfits) matchingKeys('isIn', value, adapt(literal(misfit), dtype));
   const list: Expr = {
     kind: 'literal',
     dtype: DType.List(dtype),

@@ -40,7 +40,9 @@ export function checkKey(verb: string, key: Expr): void {
 
 /** Without a dtype, the value adapts to the operand that it meets. */
 export function literal(value: unknown, given?: DType): Literal {
-  const dtype = given ?? inferDType([value], () => 'The value');
+  // A bigint beyond 64 bits is still a fair operand for a Decimal.
+  const isLong = typeof value === 'bigint' && (value >= 2 ** 64 || value < -(2 ** 63));
+  const dtype = given ?? (isLong ? DType.Decimal() : inferDType([value], () => 'The value'));
   const stored = toStored(value, dtype);
   if (stored === undefined)
     throw new ShardframeError(
@@ -75,22 +77,38 @@ export function settled(expr: Expr): Expr {
   return expr.kind === 'literal' && expr.plain ? { ...expr, plain: undefined } : expr;
 }
 
+const ISO_EXAMPLES = {
+  Date: '2024-01-31',
+  Time: '23:59:30.5',
+  Datetime: '2024-01-31T23:59:30',
+  Duration: 'PT1H30M',
+};
+
 /** Gives a plain value the dtype of the operand beside it, so that `int8.add(1)` stays Int8. Text beside a time is parsed. */
 export function adapt(expr: Expr, other: DType): Expr {
   if (expr.kind !== 'literal' || !expr.plain) return expr;
-  if (expr.value === null || (expr.dtype.kind === 'String' && isTemporal(other))) return cast(expr, other);
+  if (expr.value === null) return cast(expr, other);
   const { value } = expr.plain;
   const dtype = candidatesBeside(other, value, expr.dtype).find(
     (candidate) => toStored(value, candidate) !== undefined,
   );
-  return dtype ? literal(value, dtype) : expr;
+  if (dtype) return literal(value, dtype);
+  if (typeof value !== 'string' || !isTemporal(other)) return expr;
+  throw new ShardframeError(
+    'DTYPE',
+    `The text ${describeValue(value)} is no ${other.kind} in ISO 8601 form, such as "${ISO_EXAMPLES[other.kind]}".`,
+  );
 }
 
 /** Two plain values keep their own dtypes, unless one is null. A number that scales a Duration stays a number. */
-function adaptPair([left, right]: readonly Expr[], scales = false): Expr[] {
+function adaptPair([left, right]: readonly Expr[], name?: FunctionName): Expr[] {
+  const scales = name === 'mul' || name === 'div' || name === 'floorDiv';
   const adaptTo = (expr: Expr, other: Expr) => {
-    if (scales && other.dtype.kind === 'Duration') return expr;
+    if (scales && other.dtype.kind === 'Duration' && expr.dtype.kind !== 'String') return expr;
     const isNull = expr.kind === 'literal' && expr.value === null;
+    // Only a Duration can be added to a point in time.
+    if (isNull && name === 'add' && (other.dtype.kind === 'Date' || other.dtype.kind === 'Datetime'))
+      return adapt(expr, DType.Duration({ timeUnit: 's' }));
     return other.kind === 'literal' && other.plain && (!isNull || other.value === null)
       ? expr
       : adapt(expr, other.dtype);
@@ -100,9 +118,7 @@ function adaptPair([left, right]: readonly Expr[], scales = false): Expr[] {
 
 export function call(name: FunctionName, ...operands: readonly Expr[]): Expr {
   const { symbol, resolve, takes } = FUNCTIONS[name];
-  const args = symbol
-    ? adaptPair(operands, name === 'mul' || name === 'div' || name === 'floorDiv')
-    : operands;
+  const args = symbol ? adaptPair(operands, name) : operands;
   const asBool = (arg: Expr) =>
     arg.kind === 'literal' && arg.plain && arg.value === null ? DType.Bool : arg.dtype;
   const signature = resolve?.(args.map((arg) => arg.dtype)) ?? resolve?.(args.map(asBool));
@@ -118,10 +134,17 @@ export function nullUnless(condition: Expr, value: Expr): Expr {
   return engineCall('nullUnless', value.dtype, [condition, value]);
 }
 
+/** A Decimal need not widen for a plain value that it holds, however that is spelt. */
+function decimalHolding({ dtype }: Expr, other: Expr): DType | undefined {
+  const plain = other.kind === 'literal' && other.plain;
+  return dtype.kind === 'Decimal' && plain && toStored(plain.value, dtype) !== undefined ? dtype : undefined;
+}
+
 /** The result has the dtype that holds both values. `verb` is for the error. */
 export function ifElse(verb: string, condition: Expr, chosen: Expr, other: Expr): Expr {
   const [kept, given] = adaptPair([other, chosen]);
-  const dtype = commonDType(kept.dtype, given.dtype);
+  const dtype =
+    decimalHolding(kept, chosen) ?? decimalHolding(given, other) ?? commonDType(kept.dtype, given.dtype);
   if (!dtype) throw wrongDType(`${verb} needs values of one kind`, [kept, given]);
   return engineCall('ifElse', dtype, [condition, cast(given, dtype), cast(kept, dtype)]);
 }

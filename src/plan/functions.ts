@@ -25,6 +25,8 @@ function arithmetic(symbol: ArithmeticSymbol, takes: string): FunctionRule {
 /** Where no dtype holds all values of both, each side keeps its own and the kernel compares them exactly. */
 function comparedAs(left: DType, right: DType, common: DType): readonly DType[] {
   if (common.kind === 'Decimal') return [left, right].map((side) => asDecimal(side) ?? common);
+  if ('timeUnit' in common)
+    return [left, right].map((side) => (side.kind === 'Date' ? { ...common, timeUnit: 's' } : side));
   if (!isNumeric(left) || !isNumeric(right)) return [common, common];
   const isLossy = (side: DType) =>
     widthOf(side) === 8 && !isFloat(side) && (isFloat(common) || (isUnsigned(side) && isSigned(common)));

@@ -9,8 +9,10 @@ import {
   isNested,
   isNumeric,
   isSigned,
+  isTemporal,
   isTextual,
   type NumericDType,
+  type TemporalDType,
   type TimeUnit,
 } from '../core/dtype.js';
 import { DType, MOST_DECIMAL_DIGITS } from '../core/dtypes.js';
@@ -89,24 +91,34 @@ export function commonDType(left: DType, right: DType): DType | undefined {
   return DType.Datetime({ timeUnit: finerUnit(left.timeUnit, right.timeUnit), timeZone: left.timeZone });
 }
 
+const UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
+const DURATIONS = UNITS.map((timeUnit) => DType.Duration({ timeUnit }));
+
+/** A value that is finer or further off than `other` can hold takes the coarsest unit that does hold it. */
+function timesBeside(other: TemporalDType, value: unknown, own: DType): readonly DType[] {
+  if (typeof value === 'bigint') return [];
+  if (other.kind === 'Time') return [other];
+  if (other.kind === 'Duration') return [other, ...DURATIONS];
+  if (other.kind === 'Date' && own.kind !== 'String') return [other];
+  const timeZone = other.kind === 'Date' ? null : other.timeZone;
+  const points = [other, ...UNITS.map((timeUnit) => DType.Datetime({ timeUnit, timeZone }))];
+  return own.kind === 'String' ? [...points, ...DURATIONS] : own.kind === 'Datetime' ? points : [];
+}
+
 /** The dtypes that a plain value, whose own is `own`, may take beside `other`, in order of preference. */
 export function candidatesBeside(other: DType, value: unknown, own: DType): readonly DType[] {
   if (isInteger(other))
     return isInteger(own) ? [other, ...(isSigned(other) ? SIGNED : UNSIGNED), ...SIGNED] : [];
   if (isFloat(other)) return [other, DType.Float64];
   if (other.kind === 'Decimal') {
-    const parsed = isNumeric(own) || own.kind === 'String' ? parseDecimal(String(value)) : undefined;
+    const parsed =
+      isNumeric(own) || own.kind === 'Decimal' || own.kind === 'String'
+        ? parseDecimal(String(value))
+        : undefined;
     return parsed && parsed.scale <= MOST_DECIMAL_DIGITS
       ? [decimalOf(String(parsed.digits).replace('-', '').length, parsed.scale)]
       : [];
   }
-  if (other.kind === 'Duration')
-    return typeof value === 'number'
-      ? [other, DType.Duration({ timeUnit: 'ms' }), DType.Duration({ timeUnit: 'ns' })]
-      : [];
-  if (other.kind === 'Datetime')
-    return own.kind === 'Datetime'
-      ? [other, DType.Datetime({ timeUnit: 'ms', timeZone: other.timeZone })]
-      : [];
-  return typeof value === 'bigint' ? [] : [other];
+  if (isTemporal(other)) return timesBeside(other, value, own);
+  return [other];
 }

@@ -181,7 +181,9 @@ function readOffset(): i64 {
 /** whole × factor + rest, for a rest of either sign. */
 function combine(whole: i64, factor: i64, rest: i64): i64 {
   // With both parts of one sign, neither overflows unless the result does.
-  whole += rest / factor;
+  const carried = rest / factor;
+  if (((whole ^ (whole + carried)) & (carried ^ (whole + carried))) < 0) failed = true;
+  whole += carried;
   rest %= factor;
   const borrowed = whole < 0 && rest > 0 ? 1 : whole > 0 && rest < 0 ? -1 : 0;
   whole += borrowed;
@@ -205,7 +207,7 @@ function readDuration(perSecond: i64, exact: bool): i64 {
       inTime = true;
       mark = 1;
     }
-    const count = readNumber(1, 19, <u64>i64.MAX_VALUE);
+    const count = readNumber(1, 19, <u64>i64.MAX_VALUE + <u64>(sign < 0));
     const beforeFraction = cursor;
     const fraction = readFraction(perSecond, exact);
     const hasFraction = cursor > beforeFraction;
