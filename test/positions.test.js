@@ -151,3 +151,26 @@ test('a limit goes below a run, but not below a shift, which may look ahead', ()
   expect(frame.cumulativeSum().head(2).explain()).toMatch(/slice #1 \[0:2\]\n#3 cumulative/);
   expect(frame.col('v').shift(-1).sliceRows(0, 2).explain()).not.toMatch(/slice #1 /);
 });
+
+test('a run or a shift that nothing reads is not computed', () => {
+  const frame = dataframe({ v: [1, 2, 3] });
+  const wider = frame.assign({ run: frame.col('v').cumulativeSum(), lag: frame.col('v').shift(1) });
+  expect(wider.select('v', 'lag').explain()).not.toMatch(/cumulative/);
+  expect(wider.select('v').explain()).not.toMatch(/zip|shift/);
+});
+
+test('a long chain of runs has stages in proportion to its length', async () => {
+  let frame = dataframe({ k: [1, 2, 3], v: [5, 4, 6] });
+  for (let round = 0; round < 100; round++) frame = frame.assign({ v: frame.col('v').cumulativeMax() });
+  expect(frame.explain().match(/collect/g).length).toBeLessThan(500);
+  expect(await frame.toColumns()).toEqual({ k: [1, 2, 3], v: [5, 5, 6] });
+});
+
+test('a frame can be split and put together again many times', async () => {
+  let frame = dataframe({ v: [1, 2, 3] });
+  for (let round = 0; round < 40; round++) {
+    const isLarge = frame.col('v').gt(1);
+    frame = concat([frame.filter(isLarge), frame.filter(isLarge.not())]);
+  }
+  expect(await frame.col('v').toArray()).toEqual([2, 3, 1]);
+});

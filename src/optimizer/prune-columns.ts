@@ -6,6 +6,19 @@ import { childrenOf, countUses, operandsOf, postOrder, rewriter } from '../plan/
 interface Need {
   readonly keys: Set<number>;
   readonly searched: Set<AnyNode>;
+  /** Of a zip: the positions of the inputs that it still needs. */
+  parts?: readonly number[];
+}
+
+/** For each plan, the earliest one that is sure to have as many rows. `plans` come after their inputs. */
+function lengthSources(plans: readonly Plan[]): (plan: Plan) => Plan {
+  const sources = new Map<Plan, Plan>();
+  const sourceOf = (plan: Plan) => sources.get(plan) ?? plan;
+  for (const plan of plans) {
+    if (plan.kind === 'zip') sources.set(plan, sourceOf(plan.inputs[0]));
+    else if (plan.kind === 'shift' || plan.kind === 'cumulative') sources.set(plan, sourceOf(plan.input));
+  }
+  return sourceOf;
 }
 
 /** Goes from the results down, so that all users of a plan have spoken before it asks its own inputs. */
@@ -26,7 +39,9 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
   };
 
   for (const root of roots) ask(root, root.columns);
-  for (const plan of postOrder<AnyNode>(roots, childrenOf).filter(isPlan).reverse()) {
+  const plans = postOrder<AnyNode>(roots, childrenOf).filter(isPlan);
+  const lengthSourceOf = lengthSources(plans);
+  for (const plan of plans.toReversed()) {
     const need = needs.get(plan);
     if (!need) continue;
     const isNeeded = (position: number) => need.keys.has(plan.columns[position].key);
@@ -82,11 +97,18 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
           ...plan.reductions.filter((_, position) => isNeeded(plan.keys.length + position)),
         ]);
         break;
-      case 'zip':
-        plan.inputs.forEach((input, position) => {
-          ask(input, columnsFrom(input, plan.offsets[position], need.keys));
+      case 'zip': {
+        const lengths = new Set<Plan>();
+        need.parts = plan.inputs.flatMap((input, position) => {
+          const columns = columnsFrom(input, plan.offsets[position], need.keys);
+          // An input that nothing reads stays only to have its length checked.
+          if (columns.length === 0 && lengths.has(lengthSourceOf(input))) return [];
+          lengths.add(lengthSourceOf(input));
+          ask(input, columns);
+          return [position];
         });
         break;
+      }
     }
   }
   return needs;
@@ -103,6 +125,11 @@ export function pruneColumns(roots: readonly Plan[]): Plan[] {
       const keyCount = node.kind === 'aggregate' ? node.keys.length : 0;
       const isKept = ({ key }: ColumnRef) => key < keyCount || need.keys.has(key);
       const columns = node.columns.filter(isKept);
+      if (node.kind === 'zip' && need.parts) {
+        const inputs = need.parts.map((position) => node.inputs[position]);
+        const offsets = need.parts.map((position) => node.offsets[position]);
+        return inputs.length === 1 ? inputs[0] : { ...node, columns, inputs, offsets };
+      }
       if (node.kind === 'project') {
         return {
           ...node,

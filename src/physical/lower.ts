@@ -5,6 +5,7 @@ import { pickColumns, sliceTable } from '../partition/views.js';
 import { estimator } from '../plan/estimate.js';
 import {
   type AnyNode,
+  type ConcatPlan,
   type Expr,
   isPlan,
   type PersistPlan,
@@ -31,6 +32,9 @@ import {
 
 /** What a caller wants of a plan: partitions, partitions without dictionaries, or text. */
 export type Delivery = { readonly kind: 'partitions' | 'plainPartitions' } | TextSink;
+
+/** Nested concats that read their origins again more often than this are held in partitions. */
+const MOST_REPEATED_ORIGINS = 32;
 
 function oneAfterAnother(datasets: readonly Dataset[]): Dataset {
   return datasets.length === 1 ? datasets[0] : view(datasets, (...tables) => tables.flat());
@@ -130,6 +134,15 @@ class Lowering implements Lowerer {
     return result;
   }
 
+  #lowerConcat(plan: ConcatPlan): Stream | readonly Stream[] {
+    const streams = plan.inputs.flatMap((input) => this.streamsOf(input));
+    const repeats = streams.length - new Set(streams.map(({ origin }) => origin)).size;
+    // Splitting a frame and putting it together again doubles its streams each time.
+    return repeats > MOST_REPEATED_ORIGINS && streams.length > plan.inputs.length
+      ? streamOfDataset(plan, this.attach(streams, plan.columns, collectSink()))
+      : streams;
+  }
+
   #lower(plan: Plan): Stream | readonly Stream[] {
     switch (plan.kind) {
       case 'unit':
@@ -158,7 +171,7 @@ class Lowering implements Lowerer {
           translate: translator(plan.columns, plan.exprs.map(input.translate)),
         }));
       case 'concat':
-        return plan.inputs.flatMap((input) => this.streamsOf(input));
+        return this.#lowerConcat(plan);
       case 'slice':
         return lowerSlice(plan, this);
       case 'number':

@@ -94,10 +94,16 @@ function membership(twin, context, _, depth) {
   const members = column(dice.pick(twins), context, familyOf(kindOfTerm(term)));
   const isPlain = dice.flip();
   // As in a comparison, a plain value beside a Float32 column is rounded to one.
-  const rounds = (member) => isPlain && kindOfTerm(term) === 'Float32' && typeof member === 'number' && Number.isFinite(Math.fround(member));
+  const rounds = (member) =>
+    isPlain &&
+    kindOfTerm(term) === 'Float32' &&
+    typeof member === 'number' &&
+    Number.isFinite(Math.fround(member));
   const wanted = members.values.map((member) => (rounds(member) ? Math.fround(member) : member));
   return combined(term.lazy.isIn(isPlain ? members.values : members.lazy), [term], (value) =>
-    wanted.some((member) => (value === null || member === null ? value === member : order(value, member) === 0)),
+    wanted.some((member) =>
+      value === null || member === null ? value === member : order(value, member) === 0,
+    ),
   );
 }
 
