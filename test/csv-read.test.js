@@ -1,7 +1,6 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { DType, scanCsv } from 'shardframe';
 import { expect, test } from 'vitest';
@@ -319,8 +318,7 @@ test('bad sources and options are refused with the cause', async () => {
   );
   await expectFailure(scanCsv(file, { separator: ';' }), 'INVALID_ARGUMENT', /delimiter/);
   await expectFailure(scanCsv(file, { delimiter: '||' }), 'INVALID_ARGUMENT');
-  await expectFailure(read(gzipSync('a\n1\n')), 'PARSE', /compressed/);
-  await expectFailure(read(Buffer.from('\ufeffa\n1\n', 'utf16le')), 'PARSE', /UTF-16/);
+  await expectFailure(read(Buffer.from('PK\x03\x04....')), 'PARSE', /zip archive/);
   applySettings({}, { longestRowBytes: 50, readBytes: 16 });
   await expectFailure(read(`a,b\n1,"${'x\n'.repeat(5000)}`), 'LIMIT', /line 2.*longer than the limit/);
 });

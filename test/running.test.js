@@ -34,7 +34,8 @@ underEverySetting(() => {
       if (tasksDone > 0) throw new RangeError('from the callback');
     };
     await expect(good.toRecords({ onProgress })).rejects.toThrow(RangeError);
-    expect(store.leasedBytes).toBe(before);
+    // The frames of earlier tests may have been collected meanwhile.
+    expect(store.leasedBytes).toBeLessThanOrEqual(before);
     expect(await good.len().compute()).toBe(100);
   });
 

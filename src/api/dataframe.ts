@@ -1,4 +1,4 @@
-import type { Table } from 'apache-arrow';
+import type { RecordBatch, Table } from 'apache-arrow';
 import { check, checkDistinct, checkOptions, isRecord, NAMES, STRING, wholeNumber } from '../core/checks.js';
 import {
   type Bool,
@@ -14,7 +14,7 @@ import { quoted } from '../core/text.js';
 import type { Partition } from '../partition/partition.js';
 import type { HeldTable } from '../physical/held-table.js';
 import { fillNan } from '../plan/compound.js';
-import { call, fillNull, literal, settled } from '../plan/expressions.js';
+import { call, checkKey, fillNull, literal, settled } from '../plan/expressions.js';
 import type { Expr, JoinKind, Plan } from '../plan/nodes.js';
 import {
   aggregatePlan,
@@ -46,6 +46,7 @@ import { align, newRows, persistedRows, type Rows } from './rows.js';
 import type { RunOptions, ValueOptions } from './run.js';
 import { Scalar } from './scalar.js';
 import { type ShowOptions, show } from './show.js';
+import { streamBatches, streamRows } from './streaming.js';
 import type {
   Dropped,
   DTypesOf,
@@ -61,6 +62,7 @@ import type {
   RowOf,
   ValueOf,
 } from './types.js';
+import type { Destination } from './write.js';
 import { type WriteCsvOptions, writeCsv } from './write-csv.js';
 
 /** A value, or a function that makes it from the frame. */
@@ -306,6 +308,7 @@ export class DataFrame<
   groupBy<Keys extends NameIn<S>>(...keys: readonly (Keys | readonly Keys[])[]): GroupBy<S, Keys> {
     const names = flatNames(keys);
     if (names.length === 0) throw invalidArgument('groupBy needs at least one column name.');
+    for (const name of names) checkKey('groupBy', this.#columns.get(name));
     const frameOf = (rows: Rows, columns: ColumnList) => new DataFrame(rows, columns);
     return new GroupBy(
       this.#rows.plan,
@@ -369,9 +372,19 @@ export class DataFrame<
     );
   }
 
-  /** Writes a CSV file on all threads. The file appears whole, or stays as it was. */
-  writeCsv(path: string | URL, options: WriteCsvOptions = {}): Promise<void> {
-    return writeCsv(this.toPlan(), path, options);
+  /** Gives an object per row as the work proceeds. The work waits for the loop, and stops when that is left. */
+  rows<Big extends boolean = false>(options: ValueOptions<Big> = {}): AsyncIterableIterator<RowOf<S, Big>> {
+    return streamRows(this.toPlan(), options) as AsyncIterableIterator<RowOf<S, Big>>;
+  }
+
+  /** Like `rows`, but gives an apache-arrow RecordBatch per partition. */
+  batches(options: RunOptions = {}): AsyncIterableIterator<RecordBatch> {
+    return streamBatches(this.toPlan(), options);
+  }
+
+  /** Writes CSV on all threads. A file appears whole, or stays as it was. */
+  writeCsv(destination: Destination, options: WriteCsvOptions<NameIn<S>> = {}): Promise<void> {
+    return writeCsv(this.toPlan(), destination, options);
   }
 
   toString(): string {

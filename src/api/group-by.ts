@@ -13,7 +13,7 @@ import { Column } from './column.js';
 import { ColumnList } from './column-list.js';
 import type { DataFrame } from './dataframe.js';
 import { type Typed, termOf } from './expression.js';
-import type { ReductionOptions, SpreadOptions } from './reduction.js';
+import { checkReductionOptions, type ReductionOptions, type SpreadOptions } from './reduction.js';
 import { newRows, type Rows } from './rows.js';
 import { Scalar } from './scalar.js';
 import type {
@@ -202,6 +202,7 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
   }
 
   #each<Frame>(kind: ReductionKind, options?: SpreadOptions): Frame {
+    checkReductionOptions(kind, options ?? {});
     const names = this.#columns.names.filter((name) => !this.#keys.has(name));
     return this.#aggregate((group) => names.map((name) => [name, group.col(name).reduce(kind, options)]));
   }

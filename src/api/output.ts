@@ -12,17 +12,23 @@ interface Values {
   readonly rows: number;
 }
 
-export async function readValues(call: string, plan: Plan, options: ValueOptions): Promise<Values> {
-  checkRunOptions(call, options, VALUE_RULES);
-  const { bigint = false } = options;
-  const take = (partitions: readonly Partition[]): Values => ({
+export function valuesOf(
+  plan: Plan,
+  partitions: readonly Partition[],
+  { bigint = false }: ValueOptions,
+): Values {
+  return {
     names: plan.columns.map(({ name }) => name),
     columns: plan.columns.map(({ name, dtype }, position) =>
       readColumn(partitions, position, { name, dtype, bigint }),
     ),
     rows: countRows(partitions),
-  });
-  return run({ plan, take }, options);
+  };
+}
+
+export async function readValues(call: string, plan: Plan, options: ValueOptions): Promise<Values> {
+  checkRunOptions(call, options, VALUE_RULES);
+  return run({ plan, take: (partitions) => valuesOf(plan, partitions, options) }, options);
 }
 
 export async function toColumns(plan: Plan, options: ValueOptions): Promise<Record<string, unknown[]>> {
@@ -31,7 +37,10 @@ export async function toColumns(plan: Plan, options: ValueOptions): Promise<Reco
 }
 
 export async function toRecords(plan: Plan, options: ValueOptions): Promise<Record<string, unknown>[]> {
-  const { names, columns, rows } = await readValues('toRecords', plan, options);
+  return recordsOf(await readValues('toRecords', plan, options));
+}
+
+export function recordsOf({ names, columns, rows }: Values): Record<string, unknown>[] {
   // Copies of one template share its shape, and a column named __proto__ stays an ordinary property.
   const template = Object.fromEntries(names.map((name): [string, unknown] => [name, null]));
   return Array.from({ length: rows }, (_, row) => {

@@ -75,6 +75,7 @@ export async function withJob<Result>(
   store.watchers.add(watch);
   try {
     const result = await work(job);
+    job.badRows.end();
     onProfile?.({ stages: meter.stages, bytesRead: meter.progress.bytesRead, peakBytes, spilledBytes: 0 });
     return result;
   } finally {

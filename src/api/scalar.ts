@@ -1,7 +1,8 @@
 import { check, INTEGER, STRING } from '../core/checks.js';
-import { type Day, describeDType, isTemporal } from '../core/dtype.js';
+import { type Day, describeDType } from '../core/dtype.js';
 import { checkDType, DType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
+import { daysOfDate } from '../core/iso-times.js';
 import type { Partition } from '../partition/partition.js';
 import { readColumn } from '../partition/to-values.js';
 import { cast, literal } from '../plan/expressions.js';
@@ -73,26 +74,15 @@ export function lit(value: unknown, dtype?: DType): Scalar {
   if (dtype !== undefined) checkDType('The dtype of lit', dtype);
   if (value instanceof Scalar)
     return value.derive(cast(value.term.expr, dtype ?? value.dtype), undefined, value.parentDataFrame);
-  const isParsed = dtype && isTemporal(dtype) && typeof value === 'string';
-  return new Scalar(
-    { expr: isParsed ? cast(literal(value), dtype) : literal(value, dtype), rows: undefined },
-    null,
-  );
+  return new Scalar({ expr: literal(value, dtype), rows: undefined }, null);
 }
-
-const MILLISECONDS_PER_DAY = 86_400_000;
-/** The calendar repeats every 400 years, which reaches years that a JavaScript Date cannot. */
-const CYCLE_YEARS = 400;
-const CYCLE_DAYS = 146_097;
 
 /** A Date Scalar. The month counts from 1. */
 export function date(year: number, month: number, day: number): Scalar<Day> {
   for (const [name, part] of Object.entries({ year, month, day }))
     check(`The ${name} of date`, part, INTEGER);
-  const cycles = Math.floor((year - 2000) / CYCLE_YEARS);
-  const nearby = new Date(Date.UTC(year - cycles * CYCLE_YEARS, month - 1, day));
-  const days = nearby.getTime() / MILLISECONDS_PER_DAY + cycles * CYCLE_DAYS;
-  if (nearby.getUTCMonth() !== month - 1 || nearby.getUTCDate() !== day || days !== (days | 0)) {
+  const days = daysOfDate(year, month, day);
+  if (days === undefined || days !== (days | 0)) {
     throw invalidArgument(
       `There is no date ${year}-${month}-${day}. Months count from 1, and years reach about 5.8 million each way.`,
     );

@@ -1,26 +1,28 @@
-import { BOOLEAN, oneOf, type Rule, wholeNumber } from '../core/checks.js';
+import { BOOLEAN, isRecord, oneOf, type Rule, wholeNumber } from '../core/checks.js';
 import type { Schema } from '../core/dtype.js';
-import { SCHEMA } from '../core/dtypes.js';
-import type { RunOptions } from './run.js';
+import { SCAN_TEXT_RULES, type ScanTextOptions } from './scanning.js';
 
-export interface ScanCsvOptions<S extends Schema = Schema> extends RunOptions {
-  /** Dtypes by column name. Columns that it leaves out are inferred. */
-  readonly schema?: S;
-  /**
-   * What inference looks at. `'sample'`, the default, reads a file of up to 32 MiB whole, and a larger one in
-   * blocks from its first byte to its last. `'all'` reads everything. `'none'` makes every column String.
-   */
-  readonly infer?: 'sample' | 'all' | 'none';
+export interface ScanCsvOptions<S extends Schema = Schema> extends ScanTextOptions<S> {
   /** The character between fields. Default: comma, tab, semicolon or `|`, whichever fits the first lines. */
   readonly delimiter?: string;
   /** The character around fields that hold a delimiter or a line break. Default: `"`. */
   readonly quote?: string;
+  /** What stands before a quote, or before itself, within quotes, such as a backslash. Default: quotes are doubled. */
+  readonly escape?: string;
+  /** Lines that begin with this character are skipped. */
+  readonly comment?: string;
   /** With `false`, the first line is data, and the columns are `column_1`, `column_2` and so on. */
   readonly header?: boolean;
-  /** Lines to pass over at the start of each file. */
+  /** Lines to pass over at the start of each file. Default: those that look like a title, with a warning. */
   readonly skipRows?: number;
   /** Words that are null in every column. Default: `NA`, `null` and their like, and only in columns that are not text. */
   readonly nullValues?: readonly string[];
+  /** The decimal mark. Default: whichever fits each column. */
+  readonly decimal?: '.' | ',';
+  /** The mark between thousands; `''` for none. Default: any usual one. */
+  readonly thousands?: ',' | '.' | ' ' | "'" | '_' | '';
+  /** How dates and times are written, for all columns or by name, as in `'%d/%m/%Y %H:%M'`. */
+  readonly dateFormat?: string | Readonly<Record<string, string>>;
 }
 
 /** Not what a number or a Bool is spelt with, as those are written without quotes. */
@@ -29,11 +31,27 @@ export const DELIMITER: Rule = [
   'one ASCII character other than a letter, a digit, a line break or one of . + - "',
 ];
 
+const PUNCTUATION: Rule = [
+  (value) => value === '"' || DELIMITER[0](value),
+  'one ASCII punctuation character',
+];
+
 export const SCAN_CSV_RULES: Readonly<Record<string, Rule>> = {
-  schema: SCHEMA,
-  infer: oneOf('sample', 'all', 'none'),
+  ...SCAN_TEXT_RULES,
   delimiter: DELIMITER,
-  quote: [(value) => value === '"' || DELIMITER[0](value), 'one ASCII punctuation character'],
+  quote: PUNCTUATION,
+  escape: PUNCTUATION,
+  comment: DELIMITER,
+  decimal: oneOf('.', ','),
+  thousands: oneOf(',', '.', ' ', "'", '_', ''),
+  dateFormat: [
+    (value) =>
+      (isRecord(value) ? Object.values(value) : [value]).every(
+        (format) =>
+          typeof format === 'string' && /^([^%]|%[YymbBdHIMSfpz%])+$/.test(format) && /%[YyHI]/.test(format),
+      ),
+    'a format made of %Y %y %m %b %B %d %H %I %M %S %f %p %z, or an object of those by column',
+  ],
   header: BOOLEAN,
   skipRows: wholeNumber(0),
   nullValues: [

@@ -20,7 +20,7 @@ const CYCLE_YEARS = 400;
 const CYCLE_DAYS = 146_097;
 
 /** Days since 1970-01-01, if there is such a date. */
-function daysOfDate(year: number, month: number, day: number): number | undefined {
+export function daysOfDate(year: number, month: number, day: number): number | undefined {
   const cycles = Math.floor((year - 2000) / CYCLE_YEARS);
   const nearby = new Date(Date.UTC(year - cycles * CYCLE_YEARS, month - 1, day));
   if (nearby.getUTCMonth() !== month - 1 || nearby.getUTCDate() !== day) return undefined;

@@ -42,6 +42,12 @@ const DEFAULT_TUNING = {
   guessBytes: 32 * KIB,
   /** A longer row is far more likely an unclosed quote. */
   longestRowBytes: 128 * MIB,
+  /** Bytes asked of a web server at a time, when a whole file is fetched. */
+  requestBytes: 16 * MIB,
+  /** The wait before a request is tried again; it doubles each time. */
+  retryMilliseconds: 250,
+  /** A request that brings nothing for this long has failed. */
+  silenceMilliseconds: 30_000,
   /** Files up to this size are inferred whole. */
   inferWholeBytes: 32 * MIB,
   sampleBlocks: 32,

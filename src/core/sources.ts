@@ -1,34 +1,77 @@
 // What a scan has learnt about its files, as plain data that plans, tasks and readers all use.
+import type { DType } from './dtype.js';
+import type { Stored } from './storage.js';
+
+/** Where a file's bytes are. */
+export type Location =
+  | { readonly kind: 'path'; readonly modified: number }
+  /** In a nameless temporary file, which all threads can read by its descriptor. */
+  | { readonly kind: 'spool'; readonly descriptor: number; readonly offset: number }
+  /** `validator` is the ETag or the date of change, if the server gave one. */
+  | { readonly kind: 'http'; readonly url: string; readonly validator: string | null };
 
 /** A file as it was when scanned; reading it after a change is an error. */
 export interface FileVersion {
+  /** How messages name it. */
   readonly path: string;
   readonly size: number;
-  readonly modified: number;
+  readonly location: Location;
+  /** The `name=value` folders that it lies in. */
+  readonly folders: readonly (readonly [name: string, value: string | null])[];
 }
 
-export interface CsvDialect {
-  /** Byte values. */
-  readonly delimiter: number;
-  readonly quote: number;
-  /** Words that are null in every column, in place of the usual ones. */
-  readonly nullValues: readonly string[] | undefined;
-}
-
-export interface CsvFile extends FileVersion {
-  readonly dialect: CsvDialect;
-  /** The offset of the first row after the header. */
-  readonly dataStart: number;
-  /** The name of each field of a row. */
+/** Each format adds what its own reader needs. */
+export interface ScanFile extends FileVersion {
+  /** The columns that the file itself has. */
   readonly names: readonly string[];
+  /** Their dtypes, if the format has any. They are cast to the scan's after reading. */
+  readonly dtypes?: readonly DType[];
+  /** The values, in the scan's dtypes, of the columns that come from its folders. */
+  readonly constants?: ReadonlyMap<string, Stored>;
 }
 
-export interface CsvScan {
-  readonly format: 'csv';
-  readonly files: readonly CsvFile[];
+/** A file whose rows are found by reading on from a byte offset. */
+export interface TextFile extends ScanFile {
+  /** The offset of the first row, and that after the last. */
+  readonly dataStart: number;
+  readonly dataEnd: number;
+}
+
+/** A row that was skipped. */
+export interface BadRow {
+  readonly file: string;
+  readonly line: number;
+  /** The column and the value at fault, where there is one. */
+  readonly column: string | undefined;
+  readonly value: string | undefined;
+  /** The row as it is written. */
+  readonly text: string;
+  /** What is wrong with it, and where. */
+  readonly message: string;
+}
+
+export type FormatName = 'csv';
+
+export interface Scan {
+  readonly format: FormatName;
+  readonly files: readonly ScanFile[];
   /** The columns whose dtype the caller gave. */
   readonly declared: readonly string[];
   readonly estimatedRows: number;
+  /** Set if bad rows are skipped. */
+  readonly onBadRow?: 'skip' | ((row: BadRow) => void);
+  /** Scans with the same identity give the same rows. */
+  readonly identity: string;
+  /** Keeps its temporary files open. */
+  readonly spools: object;
 }
 
-export type Scan = CsvScan;
+/** What rows must satisfy to be of use, as far as bounds can tell. Values compare with those of the column as they are. */
+export type Condition =
+  | { readonly kind: 'all' | 'any'; readonly parts: readonly Condition[] }
+  | { readonly kind: 'isNull' | 'isNotNull'; readonly column: string }
+  | {
+      readonly kind: 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge';
+      readonly column: string;
+      readonly value: Stored;
+    };

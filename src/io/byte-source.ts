@@ -1,67 +1,86 @@
-// Reading files. Formats see only `ByteSource`, so other stores can stand behind it.
+// Reading bytes. Formats see only these interfaces; another kind of store needs a `Location` and a case here.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { messageOf, ShardframeError } from '../core/errors.js';
+import { internalError } from '../core/errors.js';
+import type { Tuning } from '../core/settings.js';
 import type { FileVersion } from '../core/sources.js';
-import { printable } from '../core/text.js';
+import { openHttp } from './http.js';
+import { changedSinceScan, ioError } from './io-errors.js';
 
 export interface ByteSource {
   readonly file: FileVersion;
-  /** Fills `into` with the bytes from `position` on, which must exist. */
-  read(into: Uint8Array, position: number): void;
+  /** The bytes from `start` up to `end`, which must exist, in a buffer of their own. */
+  read(start: number, end: number): Promise<Uint8Array<ArrayBuffer>>;
   close(): void;
 }
 
-export function describePath(path: string): string {
-  return `"${printable(path)}"`;
+/** A file on this machine, which can be read straight into WebAssembly memory. Text is always read this way. */
+export interface LocalSource extends ByteSource {
+  readInto(into: Uint8Array, position: number): void;
 }
 
-const REMEDIES: Readonly<Record<string, string>> = {
-  ENOENT: 'the file or its folder does not exist. Check the path.',
-  EACCES: 'permission is denied. Check who may use it and its folder.',
-  EISDIR: 'it is a folder. Give the path of a file.',
-  ENOSPC: 'the disk is full. Free some space, or use another disk.',
-};
-
-export function ioError(action: string, path: string, cause: unknown): ShardframeError {
-  if (cause instanceof ShardframeError) return cause;
-  const reason =
-    (cause instanceof Error && 'code' in cause && REMEDIES[String(cause.code)]) ||
-    printable(messageOf(cause));
-  return new ShardframeError('IO', `Cannot ${action} ${describePath(path)}: ${reason}`, {
-    cause,
-    file: path,
-  });
-}
-
-function changed({ path }: FileVersion): ShardframeError {
-  return new ShardframeError('IO', `${describePath(path)} has changed since it was scanned. Scan it again.`, {
-    file: path,
-  });
-}
-
-export function openSource(file: FileVersion): ByteSource {
+export function openLocal(file: FileVersion): LocalSource {
+  const { path, location } = file;
+  if (location.kind === 'http') throw internalError('A remote file was read as a local one');
   const attempt = <T>(action: () => T): T => {
     try {
       return action();
     } catch (cause) {
-      throw ioError('read', file.path, cause);
+      throw ioError('read', path, cause);
     }
   };
-  const descriptor = attempt(() => openSync(file.path, 'r'));
-  const { size, mtimeMs } = fstatSync(descriptor);
-  if (size !== file.size || mtimeMs !== file.modified) {
-    closeSync(descriptor);
-    throw changed(file);
-  }
-  return {
+  const { descriptor, offset } =
+    location.kind === 'spool' ? location : { descriptor: attempt(() => openSync(path, 'r')), offset: 0 };
+  const source: LocalSource = {
     file,
-    read(into, position) {
+    readInto(into, position) {
       for (let done = 0; done < into.length; ) {
-        const count = attempt(() => readSync(descriptor, into, done, into.length - done, position + done));
-        if (count === 0) throw changed(file);
+        const count = attempt(() =>
+          readSync(descriptor, into, done, into.length - done, offset + position + done),
+        );
+        if (count === 0) throw changedSinceScan(path);
         done += count;
       }
     },
-    close: () => closeSync(descriptor),
+    async read(start, end) {
+      const bytes = Buffer.allocUnsafeSlow(end - start);
+      source.readInto(bytes, start);
+      return bytes;
+    },
+    close: () => (location.kind === 'path' ? closeSync(descriptor) : undefined),
   };
+  if (location.kind === 'spool') return source;
+  const { size, mtimeMs } = fstatSync(descriptor);
+  if (size === file.size && mtimeMs === location.modified) return source;
+  source.close();
+  throw changedSinceScan(path);
+}
+
+export function openSource(file: FileVersion, tuning: Tuning, signal?: AbortSignal): ByteSource {
+  return file.location.kind === 'http' ? openHttp(file, file.location, tuning, signal) : openLocal(file);
+}
+
+/** Up to `length` bytes from the start of a file. */
+export async function readHead(file: FileVersion, length: number, tuning: Tuning): Promise<Buffer> {
+  const source = openSource(file, tuning);
+  try {
+    return Buffer.from(file.size === 0 ? [] : await source.read(0, Math.min(length, file.size)));
+  } finally {
+    source.close();
+  }
+}
+
+/** All bytes of a file, a block at a time. */
+export async function* readBlocks(
+  file: FileVersion,
+  tuning: Tuning,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const source = openSource(file, tuning, signal);
+  const blockBytes = file.location.kind === 'http' ? tuning.requestBytes : tuning.readBytes;
+  try {
+    for (let start = 0; start < file.size; start += blockBytes)
+      yield await source.read(start, Math.min(start + blockBytes, file.size));
+  } finally {
+    source.close();
+  }
 }

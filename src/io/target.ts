@@ -1,41 +1,40 @@
-// Writing files, all or nothing: bytes go to a hidden file beside the target, which one rename puts in its place.
+// Writing, all or nothing: bytes go to a hidden file or folder beside the target, which a rename puts in its place.
 import { randomUUID } from 'node:crypto';
-import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { ioError } from './byte-source.js';
+import { appendFile, chmod, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import type { Writable } from 'node:stream';
+import { finished } from 'node:stream/promises';
+import { ShardframeError } from '../core/errors.js';
+import { describePath, ioError } from './io-errors.js';
 
 export interface Target {
-  /** Appends. The bytes may be reused once this resolves. */
-  write(bytes: Uint8Array): Promise<void>;
+  /** Appends, to the file at a relative path if the target is a folder. The bytes may be reused once this resolves. */
+  write(bytes: Uint8Array, file: string): Promise<void>;
   commit(): Promise<void>;
-  /** Leaves things as they were, unless `commit` has succeeded. */
+  /** Leaves things as they were, as far as that can be done, unless `commit` has succeeded. */
   discard(): Promise<void>;
 }
 
-interface OpenFile {
-  readonly handle: FileHandle;
-  /** Undefined for a device or a pipe, which is written directly and must never be replaced. */
-  readonly temporary: string | undefined;
-  readonly final: string;
-}
-
-async function openFile(path: string): Promise<OpenFile> {
-  const existing = await stat(path).catch(() => undefined);
-  if (existing && !existing.isFile())
-    return { handle: await open(path, 'w'), temporary: undefined, final: path };
-  // A link is written through, and a file that is replaced keeps its permissions.
-  const final = existing ? await realpath(path) : path;
-  const temporary = join(dirname(final), `.shardframe-${randomUUID()}.tmp`);
-  const handle = await open(temporary, 'wx', existing?.mode);
-  if (existing) await handle.chmod(existing.mode).catch(() => undefined);
-  return { handle, temporary, final };
-}
-
-export async function openTarget(path: string): Promise<Target> {
-  const failed = (cause: unknown): never => {
+function failing(path: string): (cause: unknown) => never {
+  return (cause) => {
     throw ioError('write', path, cause);
   };
-  const { handle, temporary, final } = await openFile(path).catch(failed);
+}
+
+/** A link is written through. */
+async function placeOf(path: string) {
+  const existing = await stat(path).catch(() => undefined);
+  const final = existing ? await realpath(path).catch(() => path) : resolve(path);
+  return { existing, final, temporary: join(dirname(final), `.shardframe-${randomUUID()}.tmp`) };
+}
+
+export async function openFileTarget(path: string): Promise<Target> {
+  const failed = failing(path);
+  const { existing, final, temporary } = await placeOf(path);
+  // A device or a pipe is written directly, and must never be replaced.
+  const replaces = existing?.isFile() ?? true;
+  const handle = await (replaces ? open(temporary, 'wx', existing?.mode) : open(path, 'w')).catch(failed);
+  if (replaces && existing) await handle.chmod(existing.mode).catch(() => undefined);
   return {
     async write(bytes) {
       for (let done = 0; done < bytes.length; )
@@ -43,11 +42,90 @@ export async function openTarget(path: string): Promise<Target> {
     },
     async commit() {
       await handle.close().catch(failed);
-      if (temporary) await rename(temporary, final).catch(failed);
+      if (replaces) await rename(temporary, final).catch(failed);
     },
     async discard() {
       await handle.close().catch(() => undefined);
-      if (temporary) await rm(temporary, { force: true });
+      await rm(temporary, { force: true });
+    },
+  };
+}
+
+/** What a partitioned write may replace: `name=value` folders, their data files, and the markers that other tools leave. */
+const REPLACEABLE = /^[^=]+=|^(part|data)[-_].*\.|^(_SUCCESS|_(common_)?metadata|\.DS_Store|\..*\.crc)$/s;
+
+/** The whole folder is replaced, so no file of an earlier write stays. One that holds anything else is refused. */
+export async function openFolderTarget(path: string): Promise<Target> {
+  const failed = failing(path);
+  const { existing, final, temporary } = await placeOf(path);
+  const foreign =
+    existing &&
+    (existing.isDirectory()
+      ? (await readdir(final).catch(failed)).find((name) => !REPLACEABLE.test(name))
+      : final);
+  if (foreign) {
+    const problem = `partitionBy replaces the whole folder, and ${describePath(foreign)} would be lost. Write to a new folder, or remove that first.`;
+    throw new ShardframeError('IO', `Cannot write ${describePath(path)}: ${problem}`, { file: path });
+  }
+  await mkdir(temporary).catch(failed);
+  if (existing) await chmod(temporary, existing.mode).catch(() => undefined);
+  const begun = new Set<string>();
+  return {
+    // Files are opened for each piece, as there may be more of them than descriptors.
+    async write(bytes, file) {
+      const isNew = !begun.has(file);
+      begun.add(file);
+      if (isNew) await mkdir(dirname(join(temporary, file)), { recursive: true }).catch(failed);
+      await appendFile(join(temporary, file), bytes, { flag: isNew ? 'ax' : 'a' }).catch(failed);
+    },
+    async commit() {
+      const old = `${temporary}.old`;
+      if (existing) await rename(final, old).catch(failed);
+      await rename(temporary, final).catch(async (cause) => {
+        if (existing) await rename(old, final);
+        failed(cause);
+      });
+      await rm(old, { recursive: true, force: true });
+    },
+    discard: () => rm(temporary, { recursive: true, force: true }),
+  };
+}
+
+/** Like `pipeline`, it ends the stream or destroys it; but not standard output or error. */
+export function openStreamTarget(stream: Writable, signal: AbortSignal | undefined): Target {
+  const isStandard = stream === process.stdout || stream === process.stderr;
+  const failed = (cause: unknown): never => {
+    signal?.throwIfAborted();
+    return failing('the stream')(cause);
+  };
+  const listening = new AbortController();
+  const ended = finished(stream, {
+    readable: false,
+    signal: signal ? AbortSignal.any([signal, listening.signal]) : listening.signal,
+  }).catch(failed);
+  // A write that waits is woken if the stream fails or closes, which its callback may never tell.
+  let wake: ((cause: unknown) => void) | undefined;
+  const settled = ended.then(
+    () => wake?.(new Error('it was ended early')),
+    (cause) => wake?.(cause),
+  );
+  let isCommitted = false;
+  return {
+    write: (bytes) =>
+      new Promise<void>((done, fail) => {
+        signal?.throwIfAborted();
+        wake = fail;
+        // A copy, since a stream may keep what it is given.
+        stream.write(Buffer.from(bytes), (error) => (error ? fail(stream.errored ?? error) : done()));
+      }).catch(failed),
+    async commit() {
+      if (!isStandard) await Promise.all([stream.end(), ended]);
+      isCommitted = true;
+    },
+    async discard() {
+      if (!isCommitted && !isStandard) stream.destroy();
+      listening.abort();
+      await settled;
     },
   };
 }

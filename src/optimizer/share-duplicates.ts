@@ -32,7 +32,7 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
       case 'reduce':
         return node.name;
       case 'scan':
-        return [node.scan, node.columns];
+        return [node.scan.identity, node.columns];
       case 'table':
       case 'persist':
         return idOf(node.table);

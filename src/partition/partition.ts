@@ -32,6 +32,8 @@ export interface Partition {
   readonly columns: readonly Chunk[];
   /** If rows are ordered by bucket: the first row of each, then `rows`. */
   readonly buckets?: Int32Array;
+  /** If it holds a piece of a file as one UInt8 column: what the writer says of that. */
+  readonly label?: unknown;
 }
 
 /** Gives the memory of a slab. */

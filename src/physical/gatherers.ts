@@ -1,14 +1,12 @@
 // What the calling thread does with each output of a stage. It only handles descriptions of partitions.
 import { countBytes, countRows, type Partition } from '../partition/partition.js';
-import { store } from '../partition/store.js';
 import { sliceTable } from '../partition/views.js';
 import type { Job, PartitionsNode } from './job.js';
-import type { StageOutput, TextSink } from './stages.js';
-import type { TaskResult } from './task.js';
+import type { Outflow, StageOutput } from './stages.js';
 
 export interface Gatherer {
   /** Gets each task's partitions, in input order. True if it wants no more. */
-  accept(partitions: readonly Partition[], result: TaskResult, remaining: number): boolean | Promise<boolean>;
+  accept(partitions: readonly Partition[], remaining: number): boolean | Promise<boolean>;
   /** Hands over the nodes whose partitions, one after another, are the output. */
   finish(): PartitionsNode[];
 }
@@ -51,7 +49,7 @@ function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 
   };
 
   return {
-    accept(partitions, _, remaining) {
+    accept(partitions, remaining) {
       levels[0].push(job.hold(partitions));
       // Near the end, the final merge does the same work on all threads.
       for (let level = 0; levels[level].length >= mergeFanIn && remaining >= mergeFanIn; level++) {
@@ -64,14 +62,10 @@ function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 
   };
 }
 
-function textWriter(sink: TextSink): Gatherer {
+function outflow(output: Outflow): Gatherer {
   return {
-    async accept(partitions, { sawFormula }) {
-      if (sawFormula) sink.onFormula();
-      for (const { rows, columns } of partitions) {
-        const [{ slab, values }] = columns;
-        await sink.write(store.read(slab).subarray(values, values + rows));
-      }
+    async accept(partitions) {
+      for (const partition of partitions) await output.accept(partition);
       return false;
     },
     finish: () => [],
@@ -80,5 +74,5 @@ function textWriter(sink: TextSink): Gatherer {
 
 export function gathererFor(output: StageOutput, job: Job): Gatherer {
   if (output.kind === 'collect') return collector(job, output.limit);
-  return output.kind === 'partials' ? partialsTree(job, output) : textWriter(output);
+  return output.kind === 'partials' ? partialsTree(job, output) : outflow(output);
 }

@@ -5,6 +5,7 @@ import { store } from '../partition/store.js';
 import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
 import type { ProgressMeter } from '../scheduler/progress.js';
 import { type Executor, TaskQueue } from '../scheduler/queue.js';
+import { BadRowReporter } from './bad-rows.js';
 import type { Program, Task, TaskResult, TaskSettings, TaskSource } from './task.js';
 
 export type PartitionsNode = GraphNode<readonly Partition[]>;
@@ -36,12 +37,14 @@ export class Job {
   readonly graph = new TaskGraph();
   readonly config: Configuration;
   readonly meter: ProgressMeter;
+  readonly badRows: BadRowReporter;
   readonly #inline: TaskQueue<Task, TaskResult>;
   readonly #parallel: TaskQueue<Task, TaskResult>;
 
   constructor(config: Configuration, executors: Executors, meter: ProgressMeter) {
     this.config = config;
     this.meter = meter;
+    this.badRows = new BadRowReporter(config.onWarning);
     this.#inline = new TaskQueue(executors.inline);
     this.#parallel =
       executors.parallel === executors.inline ? this.#inline : new TaskQueue(executors.parallel);

@@ -19,7 +19,7 @@ import { lowerNumber, lowerShift, lowerSlice, lowerZip, streamOfDataset } from '
 import { lowerAggregate, lowerCumulative } from './lower-reductions.js';
 import { lowerSort } from './lower-sort.js';
 import { StageBuilder } from './stage-builder.js';
-import { type Dataset, type TextSink, view } from './stages.js';
+import { type Dataset, type Outflow, view } from './stages.js';
 import {
   byKey,
   collectSink,
@@ -30,8 +30,8 @@ import {
   translator,
 } from './streams.js';
 
-/** What a caller wants of a plan: partitions, partitions without dictionaries, or text. */
-export type Delivery = { readonly kind: 'partitions' | 'plainPartitions' } | TextSink;
+/** What a caller wants of a plan: partitions, partitions without dictionaries, or to be handed each as it comes. */
+export type Delivery = { readonly kind: 'partitions' | 'plainPartitions' } | Outflow;
 
 /** Nested concats that read their origins again more often than this are held in partitions. */
 const MOST_REPEATED_ORIGINS = 32;
@@ -75,15 +75,14 @@ class Lowering implements Lowerer {
 
   deliver(plan: Plan, delivery: Delivery): Dataset {
     if (delivery.kind === 'partitions') return this.#materialize(plan).dataset;
-    if (delivery.kind !== 'csv')
+    if (delivery.kind !== 'outflow')
       return this.attach(this.streamsOf(plan), plan.columns, collectSink(undefined, true));
-    const { format } = delivery;
-    // Text is written as it comes, so each stream waits for the one before.
+    // Partitions leave as they come, so each stream waits for the one before.
     const written = this.streamsOf(plan).reduce<Dataset | undefined>((earlier, stream) => {
       const sink: Sink = {
         output: delivery,
         side: earlier && { input: earlier },
-        operator: (output) => [{ kind: 'encodeCsv', output, format }],
+        operator: (output) => [delivery.operator(output)],
       };
       return this.attach([stream], plan.columns, sink);
     }, undefined);
@@ -192,7 +191,7 @@ class Lowering implements Lowerer {
   }
 }
 
-/** The dataset that each plan's delivery gives; that of text is empty. */
+/** The dataset that each plan's delivery gives; that of an outflow is empty. */
 export function lower(
   roots: readonly Plan[],
   deliveries: readonly Delivery[],

@@ -36,6 +36,8 @@ export class ProgramBuilder {
   readonly steps: Step[] = [];
   /** The key of each column that the program's batches must have. */
   readonly inputKeys: number[] = [];
+  /** The filters on the way to each operator. */
+  readonly paths: (FilterChain | undefined)[] = [];
   readonly #placeOfScalar: (scalar: ScalarRef) => { table: number; column: number };
   readonly #whole: Scope = { step: WHOLE_BATCH, depth: 0, outer: undefined, selections: new Map() };
   readonly #scopes = new Map<FilterChain | undefined, Scope>([[undefined, this.#whole]]);
@@ -52,6 +54,7 @@ export class ProgramBuilder {
     spec: OperatorSpec,
     next?: Program,
   ): void {
+    this.paths.push(filters);
     const scope = this.#scopeAfter(filters);
     const args = exprs.map((expr) => this.#compile(expr, scope));
     this.#add({ op: 'operator', scope: scope.step, spec, args, dtypes: dtypesOf(exprs), next });
@@ -138,17 +141,33 @@ export class ProgramBuilder {
     return step;
   }
 
-  /** The row lists of several filters are composed first, so that each column is gathered only once. */
+  /**
+   * The row lists of several filters are composed first, so that each column is gathered only once. Lists among
+   * the whole batch are kept for later scopes, and others for earlier ones: either way a long chain stays linear.
+   */
   #selection(outer: Scope, inner: Scope): number {
-    const missing: Scope[] = [];
-    let scope = inner;
-    for (; scope.outer && !scope.selections.has(outer); scope = scope.outer) missing.push(scope);
-    let selection = scope.selections.get(outer) ?? scope.step;
-    for (const next of missing.reverse()) {
-      selection = this.#add({ op: 'take', scope: next.step, value: selection, selection: next.step });
-      next.selections.set(outer, selection);
+    const path: Scope[] = [];
+    const known = inner.selections.get(outer);
+    if (known !== undefined) return known;
+    for (let scope: Scope | undefined = inner; scope && scope !== outer; scope = scope.outer) {
+      path.push(scope);
+      if (outer === this.#whole && scope.selections.has(outer)) break;
     }
-    return selection;
+    const compose = (value: number, selection: number, scope: Scope) =>
+      this.#add({ op: 'take', scope: scope.step, value, selection });
+    if (outer === this.#whole) {
+      return path.reduceRight((above, scope) => {
+        const selection = scope.selections.get(outer) ?? compose(above, scope.step, scope);
+        scope.selections.set(outer, selection);
+        return selection;
+      }, WHOLE_BATCH);
+    }
+    return path.reduce((below, scope) => {
+      const above = scope.outer ?? outer;
+      const selection = inner.selections.get(above) ?? compose(scope.step, below, inner);
+      inner.selections.set(above, selection);
+      return selection;
+    }, inner.step);
   }
 }
 

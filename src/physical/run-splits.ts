@@ -58,7 +58,7 @@ export async function runSplits(job: Job, run: SplitRun): Promise<void> {
     }
     const result = await node?.result;
     rowStart = result?.range?.end ?? rowStart;
-    meter.taskDone(result?.rows ?? 0, result?.range ? result.range.end - result.range.start : 0);
+    meter.taskDone(result?.rows ?? 0, result?.bytesRead ?? 0);
     const isDone = result && (await run.accept(result, source, remaining));
     node?.release();
     split.input?.release();

@@ -17,7 +17,8 @@ export async function runStage(
   const tables = inputs.slice(0, stage.sides.length);
   const input = inputs[stage.sides.length] ?? [];
   const shared = job.hold(tables.flat());
-  const splits = tasksOfStage(stage, tables, input, job).map((task) => {
+  const tasks = await tasksOfStage(stage, tables, input, job);
+  const splits = tasks.map((task) => {
     // A join's task may build its table from the stage's input rather than from a side.
     const own = task.tables.filter((table, side) => table !== tables[side]);
     if (task.source.kind === 'partitions') own.push(task.source.partitions);
@@ -30,14 +31,17 @@ export async function runStage(
   await runSplits(job, {
     name: describeStage(stage),
     splits,
-    bytes: workOfStage(stage, tables, input),
+    bytes: workOfStage(stage, tasks, tables, input),
     probes: probes(stage),
     shared,
     signal: node.signal,
-    async accept(result, _, remaining) {
+    async accept(result, source, remaining) {
+      if (result.rejects?.length && source.kind === 'file' && stage.source.kind === 'files') {
+        job.badRows.report(stage.source.scan, source.split, result.rejects);
+      }
       let allFull = true;
       for (const [output, gatherer] of gatherers.entries()) {
-        if (!(await gatherer.accept(result.outputs[output] ?? [], result, remaining))) allFull = false;
+        if (!(await gatherer.accept(result.outputs[output] ?? [], remaining))) allFull = false;
       }
       return allFull;
     },

@@ -1,14 +1,10 @@
 // How a stage's input is shared out among tasks. It depends on the input and the settings alone, never on
 // timing, so that the same query gives the same bits.
 import type { Configuration } from '../core/settings.js';
-import type { CsvFile } from '../core/sources.js';
-import type { CsvSplit } from '../io/csv/split-reader.js';
+import type { Sizer } from '../io/format.js';
 import { bytesPerRow, countBytes, type Partition } from '../partition/partition.js';
 import { slicePartition } from '../partition/views.js';
 import { BUCKETS } from './task.js';
-
-/** Gives the size of the next split, from the bytes that are left. */
-export type Sizer = (remaining: number) => number;
 
 /** A thread waits at the end for at most one part in this many of its work. */
 const SMALLEST_SHARE = 32;
@@ -21,24 +17,6 @@ export function taperingSizer(greatest: number, { threads, leastSplitBytes }: Co
     least ??= Math.max(leastSplitBytes, Math.ceil(remaining / (threads * SMALLEST_SHARE)));
     return Math.min(greatest, Math.max(least, Math.ceil(remaining / (threads * 2))));
   };
-}
-
-export function dataBytes(files: readonly CsvFile[]): number {
-  return files.reduce((bytes, { size, dataStart }) => bytes + size - dataStart, 0);
-}
-
-export function splitFiles(files: readonly CsvFile[], sizer: Sizer): CsvSplit[] {
-  const splits: CsvSplit[] = [];
-  let remaining = dataBytes(files);
-  for (const file of files) {
-    for (let from = file.dataStart; from < file.size; ) {
-      const to = Math.min(from + sizer(remaining), file.size);
-      splits.push({ file, from, to, exact: from === file.dataStart });
-      remaining -= to - from;
-      from = to;
-    }
-  }
-  return splits;
 }
 
 /** Runs of whole partitions. */

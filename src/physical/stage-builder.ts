@@ -1,11 +1,13 @@
 // Gathers all work on one origin into as few stages as its dependencies allow.
 import type { Configuration } from '../core/settings.js';
+import { ALWAYS } from '../io/conditions.js';
 import { pickColumns } from '../partition/views.js';
 import { rowBytesOf } from '../plan/estimate.js';
 import type { AnyNode, ColumnRef, Expr, ScalarRef, ScanPlan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
 import { operandsOf, postOrder } from '../plan/walk.js';
 import { type FilterChain, ProgramBuilder } from './program-builder.js';
+import { scanCondition } from './scan-condition.js';
 import {
   type Dataset,
   dependenciesOf,
@@ -28,7 +30,7 @@ function columnsWith(keys: readonly number[], columns: readonly ColumnRef[]): Co
   return keys.map(byKey(columns, (position) => columns[position]));
 }
 
-function sourceOf(origin: Origin, keys: readonly number[]): StageSource {
+function sourceOf(origin: Origin, keys: readonly number[], condition = ALWAYS): StageSource {
   if (origin.kind === 'join') return { kind: 'join', input: origin.dataset };
   if (origin.kind === 'dataset') {
     const positions = keys.map(byKey(origin.columns, (position) => position));
@@ -42,14 +44,14 @@ function sourceOf(origin: Origin, keys: readonly number[]): StageSource {
   }
   const { scan, columns } = origin.plan;
   const declared = new Set(scan.declared);
+  const readColumn = ({ name, dtype }: ColumnRef) => ({ name, dtype, declared: declared.has(name) });
+  // Which rows are skipped must not hang on which columns are wanted.
+  const checked = scan.onBadRow && origin.plan.allColumns.map(readColumn);
   return {
-    kind: 'csv',
+    kind: 'files',
     scan,
-    columns: columnsWith(keys, columns).map(({ name, dtype }) => ({
-      name,
-      dtype,
-      declared: declared.has(name),
-    })),
+    request: { columns: columnsWith(keys, columns).map(readColumn), checked },
+    condition,
   };
 }
 
@@ -140,7 +142,11 @@ export class StageBuilder {
     for (const [origin, drafts] of this.#drafts) {
       const cached = origin.kind === 'scan' ? cacheScan(origin.plan, drafts, config) : undefined;
       drafts.forEach(({ stage, root }, pass) => {
-        stage.source = sourceOf(pass > 0 && cached ? cached : origin, root.inputKeys);
+        stage.source = sourceOf(
+          pass > 0 && cached ? cached : origin,
+          root.inputKeys,
+          config.optimize && origin.kind === 'scan' ? scanCondition(root.paths) : ALWAYS,
+        );
       });
     }
   }

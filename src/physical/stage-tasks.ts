@@ -1,31 +1,32 @@
 // The tasks of one stage, now that the size of its input is known.
 import { internalError } from '../core/errors.js';
+import type { ScanFile } from '../core/sources.js';
+import { boundsOfValue, mayMatch } from '../io/conditions.js';
+import type { FileSplit, Sizer } from '../io/format.js';
+import { READERS } from '../io/formats.js';
 import { countBytes, countRows } from '../partition/partition.js';
 import type { Job } from './job.js';
 import { operatorProgram } from './program-builder.js';
-import {
-  bucketRanges,
-  dataBytes,
-  rowsInRange,
-  type Sizer,
-  splitFiles,
-  splitPartitions,
-  taperingSizer,
-} from './splits.js';
+import { bucketRanges, rowsInRange, splitPartitions, taperingSizer } from './splits.js';
 import { isOnlyHeads, type Sharing, type Stage, type Table } from './stages.js';
 import { type Task, tracksMatches } from './task.js';
+
+function weightOf({ weight, from, to }: FileSplit): number {
+  return weight ?? to - from;
+}
 
 /** Whether a stage starts with one small task, which may well be all that is needed. */
 export function probes(stage: Stage): boolean {
   const { source } = stage;
   return (
-    isOnlyHeads(stage) && (source.kind === 'csv' || (source.kind === 'dataset' && source.sharing === 'runs'))
+    isOnlyHeads(stage) &&
+    (source.kind === 'files' || (source.kind === 'dataset' && source.sharing === 'runs'))
   );
 }
 
 function sizerFor(stage: Stage, { config }: Job): Sizer {
   const { splitBytes, writeSplitBytes, probeBytes } = config;
-  const writes = stage.outputs.some(({ kind }) => kind === 'csv');
+  const writes = stage.outputs.some(({ kind }) => kind === 'outflow');
   const sizer = taperingSizer(writes ? Math.min(splitBytes, writeSplitBytes) : splitBytes, config);
   // After a probe, splits double.
   let ceiling = probes(stage) ? probeBytes / 2 : Number.POSITIVE_INFINITY;
@@ -74,14 +75,29 @@ function joinTasks(stage: Stage, left: Table, tables: readonly Table[], job: Job
 }
 
 /** `tables` are the stage's sides, and `input` its source if that is a dataset. */
-export function tasksOfStage(stage: Stage, tables: readonly Table[], input: Table, job: Job): Task[] {
+export async function tasksOfStage(
+  stage: Stage,
+  tables: readonly Table[],
+  input: Table,
+  job: Job,
+): Promise<Task[]> {
   const { source, sides } = stage;
   if (source.kind === 'join') return joinTasks(stage, input, tables, job);
   const taskOf = job.tasksOf(stage.program, tables);
-  if (source.kind === 'csv')
-    return splitFiles(source.scan.files, sizerFor(stage, job)).map((split) =>
-      taskOf({ kind: 'csv', split, columns: source.columns }),
+  if (source.kind === 'files') {
+    const { scan, request, condition } = source;
+    const isWanted = ({ constants }: ScanFile) =>
+      mayMatch(condition, (name) =>
+        constants?.has(name) ? boundsOfValue(constants.get(name) ?? null) : undefined,
+      );
+    const splits = (await READERS[scan.format]()).split(
+      scan.files.filter(isWanted),
+      request.columns,
+      condition,
+      sizerFor(stage, job),
     );
+    return splits.map((split) => taskOf({ kind: 'file', format: scan.format, split, request }));
+  }
   return shareOut(input, source.sharing, stage, job).map((partitions, position) => ({
     ...taskOf({ kind: 'partitions', partitions, dtypes: source.dtypes }),
     tables: sides.some(({ isCarry }) => isCarry)
@@ -91,8 +107,16 @@ export function tasksOfStage(stage: Stage, tables: readonly Table[], input: Tabl
 }
 
 /** Roughly how much data a stage works through. */
-export function workOfStage({ source, sides }: Stage, tables: readonly Table[], input: Table): number {
-  const own = source.kind === 'csv' ? dataBytes(source.scan.files) : countBytes(input);
+export function workOfStage(
+  { sides }: Stage,
+  tasks: readonly Task[],
+  tables: readonly Table[],
+  input: Table,
+): number {
+  const own = tasks.reduce(
+    (bytes, { source }) => bytes + (source.kind === 'file' ? weightOf(source.split) : 0),
+    countBytes(input),
+  );
   return tables.reduce(
     (bytes, table, side) => (sides[side].multiplies ? bytes * countRows(table) : bytes) + countBytes(table),
     own,

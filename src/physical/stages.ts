@@ -1,9 +1,8 @@
 // The physical plan: stages, each one reading of a source that feeds any number of outputs, and the
 // datasets that pass between them.
 import type { DType } from '../core/dtype.js';
-import type { CsvScan } from '../core/sources.js';
-import type { CsvFormat } from '../io/csv/encoder.js';
-import type { CsvColumn } from '../io/csv/field-parser.js';
+import type { Condition, Scan } from '../core/sources.js';
+import type { ReadRequest } from '../io/format.js';
 import type { Partition } from '../partition/partition.js';
 import type { Plan } from '../plan/nodes.js';
 import type { HeldTable } from './held-table.js';
@@ -34,7 +33,12 @@ export function view(inputs: readonly Dataset[], of: (...tables: Table[]) => Tab
 export type Sharing = 'runs' | 'steadyRuns' | 'whole' | 'buckets' | 'ranges';
 
 export type StageSource =
-  | { readonly kind: 'csv'; readonly scan: CsvScan; readonly columns: readonly CsvColumn[] }
+  | {
+      readonly kind: 'files';
+      readonly scan: Scan;
+      readonly request: ReadRequest;
+      readonly condition: Condition;
+    }
   | {
       readonly kind: 'dataset';
       readonly input: Dataset;
@@ -53,12 +57,12 @@ export interface Side {
   readonly multiplies?: boolean;
 }
 
-/** Where text goes, in order. */
-export interface TextSink {
-  readonly kind: 'csv';
-  readonly format: CsvFormat;
-  write(bytes: Uint8Array): Promise<void>;
-  onFormula(): void;
+/** Takes partitions out of the query, in order and as they come. */
+export interface Outflow {
+  readonly kind: 'outflow';
+  operator(output: number): OperatorSpec;
+  /** The partition is valid until this resolves, and the query waits for that. */
+  accept(partition: Partition): Promise<void>;
 }
 
 /** What the calling thread does with the partitions that tasks give to one output. */
@@ -66,7 +70,7 @@ export type StageOutput =
   | { readonly kind: 'collect'; readonly limit?: number }
   /** `merge` turns several partial aggregates into one. */
   | { readonly kind: 'partials'; readonly dtypes: readonly DType[]; readonly merge: Program }
-  | TextSink;
+  | Outflow;
 
 export interface Stage {
   readonly kind: 'stage';
@@ -113,8 +117,8 @@ function operatorName(spec: OperatorSpec): string {
       return spec.limit === undefined ? 'sort' : 'top-k';
     case 'collect':
       return spec.limit === undefined ? 'collect' : 'head';
-    case 'encodeCsv':
-      return 'write csv';
+    case 'encode':
+      return `write ${spec.writer}`;
     default:
       return spec.kind;
   }
@@ -130,5 +134,8 @@ function stepNames(program: Program): string[] {
 
 /** What is fused in a stage, as in "scan csv → compute → filter → collect". */
 export function describeStage({ source, program }: Stage): string {
-  return [source.kind === 'csv' ? 'scan csv' : 'read partitions', ...stepNames(program)].join(' → ');
+  return [
+    source.kind === 'files' ? `scan ${source.scan.format}` : 'read partitions',
+    ...stepNames(program),
+  ].join(' → ');
 }

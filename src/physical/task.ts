@@ -1,10 +1,10 @@
 // A task is a fused pipeline as plain data: a source, and a program that is run on each of its batches.
 import type { DType } from '../core/dtype.js';
 import type { Tuning } from '../core/settings.js';
+import type { FormatName } from '../core/sources.js';
 import type { Stored } from '../core/storage.js';
-import type { CsvFormat } from '../io/csv/encoder.js';
-import type { CsvColumn } from '../io/csv/field-parser.js';
-import type { CsvSplit } from '../io/csv/split-reader.js';
+import type { FileCodecName } from '../io/codecs.js';
+import type { FileSplit, Layout, ReadReport, ReadRequest } from '../io/format.js';
 import type { AccumulatorSpec } from '../kernels/group-states.js';
 import type { SortField } from '../kernels/sorting.js';
 import { type Partition, slabsOf } from '../partition/partition.js';
@@ -83,15 +83,26 @@ export interface ShuffleSpec {
     | { readonly fields: readonly SortField[]; readonly table: number };
 }
 
-/** Gives its text as partitions of one UInt8 column. */
-export interface EncodeCsvSpec {
-  readonly kind: 'encodeCsv';
+/** Gives pieces of a file, as partitions of one UInt8 column with a `PieceLabel`. */
+export interface EncodeSpec {
+  readonly kind: 'encode';
   readonly output: number;
-  readonly format: CsvFormat;
+  readonly writer: FormatName;
+  readonly layout: Layout;
+  /** The columns whose values name a folder. */
+  readonly partitionBy: readonly number[];
+  /** Each piece is compressed on its own. */
+  readonly compression: FileCodecName | undefined;
+}
+
+export interface PieceLabel {
+  /** Empty without `partitionBy`. */
+  readonly folder: string;
+  readonly note: unknown;
 }
 
 export type OperatorSpec =
-  AggregateSpec | CumulativeSpec | SortSpec | JoinSpec | CollectSpec | ShuffleSpec | EncodeCsvSpec;
+  AggregateSpec | CumulativeSpec | SortSpec | JoinSpec | CollectSpec | ShuffleSpec | EncodeSpec;
 
 export const BUCKET_BITS = 9;
 export const BUCKETS = 2 ** BUCKET_BITS;
@@ -127,9 +138,12 @@ export type Step = { readonly scope: number } & (
 export type Program = readonly Step[];
 
 export type TaskSource =
-  | { readonly kind: 'csv'; readonly split: CsvSplit; readonly columns: readonly CsvColumn[] }
-  /** Gives no columns, and reports what each field holds. */
-  | { readonly kind: 'csvTypes'; readonly split: CsvSplit }
+  | {
+      readonly kind: 'file';
+      readonly format: FormatName;
+      readonly split: FileSplit;
+      readonly request: ReadRequest;
+    }
   | {
       readonly kind: 'partitions';
       readonly partitions: readonly Partition[];
@@ -148,15 +162,10 @@ export interface Task {
   readonly settings: TaskSettings;
 }
 
-export interface TaskReport {
+export interface TaskReport extends ReadReport {
   /** By output; one that got no rows may be missing. */
   readonly outputs: readonly (readonly Partition[] | undefined)[];
   readonly rows: number;
-  /** Of a text file: the offset of the first row read, and that after the last. */
-  readonly range?: { readonly start: number; readonly end: number };
-  readonly seen?: readonly number[];
-  /** Text that starts with `=` was written. */
-  readonly sawFormula?: boolean;
 }
 
 export interface TaskResult extends TaskReport {

@@ -2,6 +2,7 @@
 import { isFloat, type TimeUnit } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { converterTo } from '../core/values.js';
+import { isNumberLike } from './casts.js';
 import {
   adapt,
   call,
@@ -19,6 +20,7 @@ import { describeBriefly } from './print.js';
 import { reduce } from './reductions.js';
 
 export function fillNan(value: Expr, fill: Expr): Expr {
+  if (!isNumberLike(fill.dtype)) throw wrongDType('fillNan takes a number or null', [fill]);
   return isFloat(value.dtype)
     ? cast(ifElse('fillNan', call('isNan', value), fill, value), value.dtype)
     : value;

@@ -28,7 +28,7 @@ export function rowBytesOf(plan: Plan, columns = plan.columns): number {
     if (plan.kind === 'table') return plan.table.rowBytes?.[column.key] ?? guessBytes(column);
     if (plan.kind !== 'scan' || laneOf(column.dtype) !== 'Text') return guessBytes(column);
     const fileBytes = plan.scan.files.reduce((bytes, { size }) => bytes + size, 0);
-    return widthOf(column.dtype) + fileBytes / Math.max(plan.scan.estimatedRows, 1) / plan.width;
+    return widthOf(column.dtype) + fileBytes / Math.max(plan.scan.estimatedRows, 1) / plan.allColumns.length;
   };
   return columns.reduce((bytes, column) => bytes + bytesOf(column), 0);
 }

@@ -74,8 +74,8 @@ export type UnitPlan = Node<'unit'>;
 
 export interface ScanPlan extends Node<'scan'> {
   readonly scan: Scan;
-  /** How many columns there are before pruning. */
-  readonly width: number;
+  /** Its columns before pruning. */
+  readonly allColumns: readonly ColumnRef[];
 }
 
 /** Keys are positions in the table. */

@@ -32,7 +32,7 @@ export function dtypesOf(nodes: readonly { readonly dtype: DType }[]): DType[] {
 }
 
 export function scanPlan(scan: Scan, columns: readonly ColumnRef[]): Plan {
-  return { kind: 'scan', columns, scan, width: columns.length };
+  return { kind: 'scan', columns, scan, allColumns: columns };
 }
 
 export function tablePlan(table: TableHandle, columns: readonly ColumnRef[]): Plan {
@@ -121,7 +121,7 @@ export function aggregatePlan(
   keys: readonly Expr[],
   reductions: readonly Reduce[],
 ): Plan {
-  for (const key of keys) checkKey('groupBy', key);
+  for (const key of keys) checkKey('Grouping', key);
   const columns = columnsFor(
     [...keyNames, ...reductions.map(describeBriefly)],
     dtypesOf([...keys, ...reductions]),

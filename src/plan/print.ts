@@ -68,7 +68,7 @@ function describeStep(plan: Plan, describe: Describe, label: Describe): string {
     case 'scan': {
       const { format, files } = plan.scan;
       const source = files.length === 1 ? `"${printable(files[0].path)}"` : countOf(files.length, 'file');
-      return `scan ${format} ${source}: ${plan.columns.length} of ${countOf(plan.width, 'column')} ${names()}`;
+      return `scan ${format} ${source}: ${plan.columns.length} of ${countOf(plan.allColumns.length, 'column')} ${names()}`;
     }
     case 'table':
       return `table of ${countOf(plan.table.rows ?? 0, 'row')} ${names()}`;

@@ -2,6 +2,7 @@ import type { DType } from '../core/dtype.js';
 import type { Arena } from '../kernels/heap.js';
 import type { Batch, Vector } from '../kernels/vector.js';
 import type { ChunkDraft } from '../partition/draft.js';
+import type { Partition } from '../partition/partition.js';
 import type { TaskSettings } from '../physical/task.js';
 import type { Lasting } from './lasting.js';
 
@@ -27,8 +28,12 @@ export interface TaskContext {
   /** For an operator that makes many batches of one. */
   throwIfCancelled(): void;
   /** Copies drafts into a slab, and adds the partition to an output of the task. */
-  emit(output: number, rows: number, drafts: readonly ChunkDraft[], buckets?: Int32Array): Promise<void>;
-  noteFormula(): void;
+  emit(
+    output: number,
+    rows: number,
+    drafts: readonly ChunkDraft[],
+    extras?: Pick<Partition, 'buckets' | 'label'>,
+  ): Promise<void>;
 }
 
 export interface OperatorSetup<Spec> {

@@ -1,6 +1,7 @@
 // The one runner of tasks, on whichever thread.
 import type { DType } from '../core/dtype.js';
-import { SplitReader } from '../io/csv/split-reader.js';
+import type { SplitReading } from '../io/format.js';
+import { readSplit } from '../io/read-split.js';
 import { ChunkReader } from '../kernels/chunk-reader.js';
 import { Arena } from '../kernels/heap.js';
 import type { Batch } from '../kernels/vector.js';
@@ -41,9 +42,13 @@ function* readBatches(
   }
 }
 
-async function drive(batches: Iterable<Batch>, runner: ProgramRunner, context: TaskContext): Promise<number> {
+async function drive(
+  batches: SplitReading['batches'],
+  runner: ProgramRunner,
+  context: TaskContext,
+): Promise<number> {
   let rows = 0;
-  for (const batch of batches) {
+  for await (const batch of batches) {
     context.throwIfCancelled();
     rows += batch.rows;
     await runner.push(batch);
@@ -59,7 +64,6 @@ export async function runTask(
 ): Promise<TaskReport> {
   const arena = new Arena();
   const outputs: Partition[][] = [];
-  let sawFormula = false;
   const context: TaskContext = {
     settings,
     arena,
@@ -73,38 +77,23 @@ export async function runTask(
     throwIfCancelled() {
       if (host.isCancelled()) throw new Error('The task was cancelled.');
     },
-    async emit(output, rows, drafts, buckets) {
+    async emit(output, rows, drafts, extras) {
       const slab = await host.lease(sizeOfDrafts(drafts));
       outputs[output] ??= [];
-      outputs[output].push({ ...writeDrafts(rows, drafts, slab), buckets });
-    },
-    noteFormula() {
-      sawFormula = true;
+      outputs[output].push({ ...writeDrafts(rows, drafts, slab), ...extras });
     },
   };
-  let reader: SplitReader | undefined;
+  let reading: SplitReading | undefined;
   try {
     const runner = new ProgramRunner(program, context);
-    if (source.kind === 'partitions')
-      return {
-        rows: await drive(
-          readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena),
-          runner,
-          context,
-        ),
-        outputs,
-        sawFormula,
-      };
-    reader = new SplitReader(source.split, settings, arena);
-    const seen: number[] = [];
-    const rows = await drive(
-      source.kind === 'csv' ? reader.batches(source.columns) : reader.classify(seen),
-      runner,
-      context,
-    );
-    return { rows, outputs, sawFormula, range: reader.range, seen };
+    if (source.kind === 'partitions') {
+      const batches = readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena);
+      return { rows: await drive(batches, runner, context), outputs, bytesRead: 0 };
+    }
+    reading = await readSplit(source.format, source.split, source.request, settings, arena);
+    return { rows: await drive(reading.batches, runner, context), outputs, ...reading.report() };
   } finally {
-    reader?.close();
+    reading?.close();
     context.lasting.end();
     arena.free();
   }

@@ -2,14 +2,15 @@
 import { isUtf8 } from 'node:buffer';
 import type { Tuning } from '../../core/settings.js';
 import { countOf, describeBytes, quoted } from '../../core/text.js';
-import { CsvFault } from './parse-errors.js';
+import { ENCODING_REMEDY } from '../text-encoding.js';
+import { type Reject, rejectOf, TextFault } from '../text-faults.js';
 import type { TextWindow } from './text-window.js';
 
 /** Read past the end of a range, in the hope that this finishes its last row. */
 const SLACK_BYTES = 1024;
 const EXCERPT_BYTES = 80;
 const QUOTING_REMEDY =
-  'Enclose the whole field in quotes and double each quote inside it, or pass another { quote } character.';
+  'Enclose the whole field in quotes and double each quote inside it, or check the options { quote, escape }.';
 
 /** Loads a window that holds at least one whole line, reading more for as long as that takes. */
 export function loadLines(window: TextWindow, offset: number, length: number, longestRowBytes: number): void {
@@ -18,7 +19,7 @@ export function loadLines(window: TextWindow, offset: number, length: number, lo
     if (window.lineCount > 0) return;
     const value = window.unfinishedLine(EXCERPT_BYTES).toString();
     if (window.reachesEnd) {
-      throw new CsvFault(
+      throw new TextFault(
         offset,
         `a quote in the row that begins ${quoted(value)} is never closed`,
         QUOTING_REMEDY,
@@ -27,7 +28,13 @@ export function loadLines(window: TextWindow, offset: number, length: number, lo
     }
     if (tried >= longestRowBytes) {
       const problem = `the row that begins ${quoted(value)} is longer than the limit of ${describeBytes(longestRowBytes)}`;
-      throw new CsvFault(offset, problem, 'Look for a quote there that is never closed.', { value }, 'LIMIT');
+      throw new TextFault(
+        offset,
+        problem,
+        'Look for a quote there that is never closed.',
+        { value },
+        'LIMIT',
+      );
     }
   }
 }
@@ -37,7 +44,7 @@ export function faultInFields(
   window: TextWindow,
   line: number,
   names: readonly string[],
-): CsvFault | undefined {
+): TextFault | undefined {
   const row = window.line(line);
   for (let field = 0; field < window.fieldCount(line); field++) {
     const bytes = window.fieldBytes(row, field);
@@ -46,24 +53,24 @@ export function faultInFields(
     const value = bytes.toString();
     const [problem, remedy] = isMisquoted
       ? [`in ${quoted(value)}, text follows the closing quote`, QUOTING_REMEDY]
-      : [`${quoted(value)} is not valid UTF-8`, 'The file has another encoding: convert it to UTF-8 first.'];
-    return new CsvFault(window.fieldOffset(row, field), problem, remedy, { column: names[field], value });
+      : [`${quoted(value)} is not valid UTF-8`, ENCODING_REMEDY];
+    return new TextFault(window.fieldOffset(row, field), problem, remedy, { column: names[field], value });
   }
   return undefined;
 }
 
-function faultInLength(window: TextWindow, line: number, names: readonly string[]): CsvFault {
+function faultInLength(window: TextWindow, line: number, names: readonly string[]): TextFault {
   const count = window.fieldCount(line);
   const fields = Array.from({ length: Math.min(count, names.length + 1) }, (_, field) =>
     window.fieldBytes(window.line(line), field).toString(),
   );
   const problem = `the row has ${countOf(count, 'field')} where the first has ${names.length}`;
   const remedy =
-    'Mend the row (a field that holds the delimiter needs quotes), or check the options { delimiter, skipRows }.';
+    'Mend the row (a field that holds the delimiter needs quotes), or check the options { delimiter, skipRows, onBadRow }.';
   const value = fields[fields.length - 1];
   const detail =
     count > names.length ? `, the first extra one being ${quoted(value)}` : `, ending with ${quoted(value)}`;
-  return new CsvFault(window.lineOffset(line), problem + detail, remedy, {
+  return new TextFault(window.lineOffset(line), problem + detail, remedy, {
     column: names[Math.min(count, names.length - 1)],
     value,
   });
@@ -77,18 +84,23 @@ export interface RowList {
   readonly end: number;
 }
 
-/** Yields the rows that start from `start` up to `end`. Rows before a fault are yielded before it is thrown. */
+/**
+ * Yields the rows that start from `start` up to `end`. A malformed one is added to `rejects` if that is
+ * given, and otherwise thrown after the rows before it.
+ */
 export function* readRows(
   window: TextWindow,
   names: readonly string[],
   start: number,
   end: number,
   tuning: Tuning,
+  rejects?: Reject[],
 ): Generator<RowList> {
+  let length = tuning.readBytes;
   for (let offset = start; offset < end; ) {
-    loadLines(window, offset, Math.min(tuning.readBytes, end - offset + SLACK_BYTES), tuning.longestRowBytes);
+    loadLines(window, offset, Math.min(length, end - offset + SLACK_BYTES), tuning.longestRowBytes);
     let list = window.listRows(names.length, end);
-    let fault: CsvFault | undefined;
+    let fault: TextFault | undefined;
     const stoppedEarly = list.nextLine < window.lineCount && window.lineOffset(list.nextLine) < end;
     if (
       stoppedEarly ||
@@ -100,9 +112,15 @@ export function* readRows(
       if (fault) list = window.listRows(names.length, window.lineOffset(line));
       fault ??= faultInLength(window, list.nextLine, names);
     }
-    offset = window.lineOffset(list.nextLine);
+    const badLine = fault && rejects ? list.nextLine : undefined;
+    if (fault && badLine !== undefined)
+      rejects?.push(rejectOf(fault, window.rowText(window.line(badLine), window.fieldCount(badLine))));
+    const next = window.lineOffset(list.nextLine + Number(badLine !== undefined));
+    // What follows a bad row is read again, so where they are frequent, less is read at a time.
+    length = Math.min((next - offset) * 2 + SLACK_BYTES, tuning.readBytes);
+    offset = next;
     yield { rows: list.rows, count: list.count, end: offset };
-    if (fault) throw fault;
+    if (fault && !rejects) throw fault;
   }
 }
 

@@ -1,25 +1,23 @@
 // One tight loop per column over the CSV index. Each tries the plainest spelling first and leaves
 // quotes, spaces, null words and long numbers to a slower path.
+
+import { NO_BYTE, PADDING, plainNumber } from './csv-dialects';
 import { fieldEnd } from './csv-index';
 import { parsePlainFloats, parsePlainIntegers } from './csv-plain-numbers';
-import {
-  integerFits,
-  leadingZero,
-  magnitude,
-  negative,
-  parseInto,
-  Spelling,
-  scanBool,
-  scanFloat,
-  scanInteger,
-  trimmed,
-} from './parse-number';
+import { leadingZero, POINT, parseInto, trimmed } from './parse-number';
 import { firstDifference } from './text';
 import { addressOf, at, Lane, lengthOf, NO_FAILURE, put, viewOf } from './types';
 
 /** A reader's settings, as 32-bit words. */
 export enum CsvSetting {
   Quote,
+  Escape,
+  Padded,
+  /** The style of the column at hand. */
+  Decimal,
+  Thousands,
+  /** Where the next text that has to be rewritten goes. */
+  Spare,
   LastField,
   /** Views of the words that mean null. */
   NullWords,
@@ -39,23 +37,39 @@ function isNullWord(settings: usize, count: i32, start: usize, end: usize): bool
 }
 
 /** Asked before parsing, as such a word may look like a number. */
-function isDeclaredNull(settings: usize, start: usize, end: usize): bool {
+export function isDeclaredNull(settings: usize, start: usize, end: usize): bool {
   return isNullWord(settings, at<i32>(settings, CsvSetting.TextNullWordCount), start, end);
 }
 
-function isUsualNull(settings: usize, start: usize, end: usize): bool {
+export function isUsualNull(settings: usize, start: usize, end: usize): bool {
   return start === end || isNullWord(settings, at<i32>(settings, CsvSetting.NullWordCount), start, end);
 }
 
+function withoutPadding(start: usize, end: usize): u64 {
+  while (start < end && load<u8>(start) === PADDING) start++;
+  while (start < end && load<u8>(end - 1) === PADDING) end--;
+  return viewOf(start, <u32>(end - start));
+}
+
 /** A view of the field without its quotes and the spaces around its value. */
-function bareField(settings: usize, entry: usize): u64 {
+export function bareField(settings: usize, entry: usize): u64 {
   let start = <usize>load<u32>(entry) + 1;
   let end = fieldEnd(entry, true);
   if (end - start >= 2 && load<u8>(start) === at<u32>(settings, CsvSetting.Quote)) {
     start++;
     end--;
+    if (at<u32>(settings, CsvSetting.Padded)) {
+      const view = withoutPadding(start, end);
+      return trimmed(addressOf(view), addressOf(view) + lengthOf(view));
+    }
   }
   return trimmed(start, end);
+}
+
+function isStyled(settings: usize): bool {
+  return (
+    at<u32>(settings, CsvSetting.Decimal) !== POINT || at<u32>(settings, CsvSetting.Thousands) !== NO_BYTE
+  );
 }
 
 /** Parses any spelling into `out` or `validity`. An `inferred` column refuses leading zeros, which mark a code. */
@@ -72,11 +86,23 @@ function parseSlowly(
   const start = addressOf(view);
   const end = start + lengthOf(view);
   if (start < end && !isDeclaredNull(settings, start, end)) {
+    const spare = at<u32>(settings, CsvSetting.Spare);
+    const plain = isStyled(settings)
+      ? plainNumber(
+          start,
+          end,
+          at<u32>(settings, CsvSetting.Decimal),
+          at<u32>(settings, CsvSetting.Thousands),
+          spare,
+        )
+      : view;
     if (lane === Lane.Text) {
-      put<u64>(out, row, view);
-      if (!isUsualNull(settings, start, end)) return true;
-    } else if (parseInto(lane, start, end, out, row))
+      put<u64>(out, row, plain);
+      if (addressOf(plain) === spare) put<u32>(settings, CsvSetting.Spare, spare + lengthOf(plain));
+      if (!isUsualNull(settings, start, end)) return plain !== 0;
+    } else if (parseInto(lane, addressOf(plain), addressOf(plain) + lengthOf(plain), out, row)) {
       return !(inferred && (lane === Lane.Bool ? end - start === 1 : leadingZero));
+    }
     if (!isUsualNull(settings, start, end)) return false;
   }
   if (lane === Lane.Bool) put<u8>(out, row, 0);
@@ -105,7 +131,8 @@ export function parseCsvColumn(
     lane !== Lane.Bool && lane !== Lane.Text && !at<i32>(settings, CsvSetting.TextNullWordCount);
   for (let row = 0; row < count; row++) {
     if (triesPlain) {
-      if (lane === Lane.F64) row = parsePlainFloats(rows, offset, isLast, row, count, out);
+      if (lane === Lane.F64)
+        row = parsePlainFloats(rows, offset, isLast, at<u32>(settings, CsvSetting.Decimal), row, count, out);
       else row = parsePlainIntegers(rows, offset, isLast, lane === Lane.I64, row, count, out);
       if (row === count) break;
     }
@@ -114,27 +141,30 @@ export function parseCsvColumn(
   return NO_FAILURE;
 }
 
-/** Halves the doubled quotes of a field's inside, in place. Returns its new end. */
-function undoubleQuotes(start: usize, end: usize, quote: u32): usize {
-  const quotes = i8x16.splat(<i8>quote);
-  let from = start;
-  // The closing quote at `end` stops this search.
-  let found = i8x16.bitmask(i8x16.eq(v128.load(from), quotes));
-  while (!found) {
-    from += 16;
-    found = i8x16.bitmask(i8x16.eq(v128.load(from), quotes));
-  }
-  from += ctz(found);
-  let to = from;
+/** Copies a field's inside with each doubled quote or escape halved. */
+function unescaped(settings: usize, from: usize, end: usize): u64 {
+  const quote = at<u32>(settings, CsvSetting.Quote);
+  const escapeMark = at<u32>(settings, CsvSetting.Escape);
+  const start = at<u32>(settings, CsvSetting.Spare);
+  let to = start;
   while (from < end) {
-    const byte = load<u8>(from);
+    const byte = <u32>load<u8>(from);
     store<u8>(to++, byte);
-    from += 1 + <usize>(byte === quote);
+    from += 1 + <usize>((byte === quote) | ((byte === escapeMark) & (<u32>load<u8>(from, 1) === byte)));
   }
-  return to;
+  put<u32>(settings, CsvSetting.Spare, to);
+  return viewOf(start, to - start);
 }
 
-/** Makes views into the text itself. It unescapes in place, so a field may be taken only once. */
+/** Where the first quote or escape is. The closing quote stops the search. */
+function firstMark(from: usize, quotes: v128, escapes: v128): usize {
+  let found = 0;
+  for (; !found; from += 16)
+    found = i8x16.bitmask(v128.or(i8x16.eq(v128.load(from), quotes), i8x16.eq(v128.load(from), escapes)));
+  return from - 16 + ctz(found);
+}
+
+/** Makes views into the text itself, but for a field with quotes inside. */
 export function viewCsvColumn(
   settings: usize,
   rows: usize,
@@ -146,48 +176,26 @@ export function viewCsvColumn(
   const quote = at<u32>(settings, CsvSetting.Quote);
   const isLast = field === at<u32>(settings, CsvSetting.LastField);
   const hasNullWords = at<i32>(settings, CsvSetting.TextNullWordCount) > 0;
+  const isPadded = at<u32>(settings, CsvSetting.Padded) !== 0;
+  const escapeMark = at<u32>(settings, CsvSetting.Escape);
+  const quotes = i8x16.splat(<i8>quote);
+  const escapes = i8x16.splat(<i8>(escapeMark === NO_BYTE ? quote : escapeMark));
   for (let row = 0; row < count; row++) {
     const entry = at<u32>(rows, row) + (field << 2);
-    let start = <usize>load<u32>(entry) + 1;
-    let end = inline.always(fieldEnd(entry, isLast));
-    put<u8>(validity, row, <u8>(start !== end));
-    if (load<u8>(start) === quote) end = inline.always(undoubleQuotes(++start, end - 1, quote));
-    else if (hasNullWords && isDeclaredNull(settings, start, end)) put<u8>(validity, row, 0);
-    put<u64>(views, row, viewOf(start, <u32>(end - start)));
+    const start = <usize>load<u32>(entry) + 1;
+    const end = inline.always(fieldEnd(entry, isLast));
+    let view = viewOf(start, <u32>(end - start));
+    if (load<u8>(start) === quote) {
+      const isPlain = inline.always(firstMark(start + 1, quotes, escapes)) === end - 1;
+      view = isPlain ? viewOf(start + 1, <u32>(end - start) - 2) : unescaped(settings, start + 1, end - 1);
+      if (isPadded) view = withoutPadding(addressOf(view), addressOf(view) + lengthOf(view));
+    } else {
+      if (isPadded) view = trimmed(start, end);
+      const isNull =
+        lengthOf(view) === 0 ||
+        (hasNullWords && isDeclaredNull(settings, addressOf(view), addressOf(view) + lengthOf(view)));
+      put<u8>(validity, row, <u8>!isNull);
+    }
+    put<u64>(views, row, view);
   }
-}
-
-/** What a column was seen to hold, as bits. */
-export enum Seen {
-  Integer = 1,
-  Negative = 2,
-  AboveInt64 = 4,
-  LongInteger = 8,
-  Float = 16,
-  Bool = 32,
-  Text = 64,
-}
-
-function classify(settings: usize, start: usize, end: usize): i32 {
-  if (start === end || isDeclaredNull(settings, start, end)) return 0;
-  const spelling = scanInteger(start, end);
-  if (spelling !== Spelling.NotANumber) {
-    if (leadingZero) return Seen.Text;
-    if (spelling === Spelling.LongInteger) return Seen.LongInteger;
-    if (integerFits(Lane.I64))
-      return negative && magnitude !== 0 ? Seen.Integer | Seen.Negative : Seen.Integer;
-    return negative ? Seen.LongInteger : Seen.AboveInt64;
-  }
-  if (scanFloat(start, end)) return leadingZero ? Seen.Text : Seen.Float;
-  if (scanBool(start, end) >= 0) return Seen.Bool;
-  return isUsualNull(settings, start, end) ? 0 : Seen.Text;
-}
-
-/** Adds what one field of each row holds to `seen`. Text settles a column, so it ends the search. */
-export function classifyCsvColumn(settings: usize, rows: usize, field: u32, count: i32, seen: i32): i32 {
-  for (let row = 0; row < count && !(seen & Seen.Text); row++) {
-    const view = inline.always(bareField(settings, at<u32>(rows, row) + (field << 2)));
-    seen |= classify(settings, addressOf(view), addressOf(view) + lengthOf(view));
-  }
-  return seen;
 }

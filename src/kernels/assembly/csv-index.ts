@@ -156,14 +156,24 @@ export function indexCsv(
   return <i32>((line - lines) >> 2) - 1;
 }
 
+function isBlank(start: usize, end: usize, delimiter: u32): bool {
+  for (; start < end; start++) {
+    const byte = <u32>load<u8>(start);
+    if (byte !== 0x20 && byte !== 0x09 && byte !== CARRIAGE_RETURN && byte !== delimiter) return false;
+  }
+  return true;
+}
+
 /**
- * Lists the lines that start before `limit` as rows, passing over blank ones unless there is one field.
+ * Lists the lines that start before `limit` as rows, passing over comments, and blank lines that do not fit.
  * Stops at a line with another number of fields. Returns the count of rows.
  */
 export function listRows(
   lines: usize,
   lineCount: i32,
   fields: u32,
+  delimiter: u32,
+  comment: u32,
   limit: usize,
   rows: usize,
   report: usize,
@@ -175,8 +185,9 @@ export function listRows(
     const entries = at<u32>(lines, line + 1) - first;
     const start = load<u32>(first) + 1;
     if (start >= limit) break;
+    if (comment < 0x100 && <u32>load<u8>(start) === comment) continue;
     if (entries === fields << 2) put<u32>(rows, count++, first);
-    else if (entries !== 4 || load<u32>(first, 4) - start > <u32>(load<u8>(start) === CARRIAGE_RETURN)) break;
+    else if (!isBlank(start, load<u32>(first + entries), delimiter)) break;
   }
   put<i32>(report, IndexReport.LinesRead, line);
   return count;

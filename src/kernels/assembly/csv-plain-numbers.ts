@@ -7,15 +7,11 @@ import { at, put } from './types';
 import { floatPowerOfTen } from './wide';
 
 /** V8 rebuilds a SIMD literal wherever it is used, but loads one from memory once. */
-const CONSTANTS = memory.data<u32>(
-  [0x30303030, 0x09090909, 0xfefefefe, 0x0a010a01, 0x00010064, 0x00012710],
-  16,
-);
+const CONSTANTS = memory.data<u32>([0x30303030, 0x09090909, 0x0a010a01, 0x00010064, 0x00012710], 16);
 
 enum Constant {
   Zero,
   Nine,
-  PointLessZero,
   TensAndOnes,
   HundredsAndOnes,
   MyriadsAndOnes,
@@ -56,13 +52,14 @@ function parsePlain(
   offset: usize,
   isLast: bool,
   signMark: u32,
+  decimal: u32,
   row: i32,
   count: i32,
   out: usize,
 ): i32 {
   const zeros = constant(Constant.Zero);
   const nines = constant(Constant.Nine);
-  const points = constant(Constant.PointLessZero);
+  const points = i8x16.splat(<i8>(decimal - 0x30));
   const tens = constant(Constant.TensAndOnes);
   const hundreds = constant(Constant.HundredsAndOnes);
   const myriads = constant(Constant.MyriadsAndOnes);
@@ -106,16 +103,17 @@ export function parsePlainIntegers(
   count: i32,
   out: usize,
 ): i32 {
-  return inline.always(parsePlain(false, rows, offset, isLast, signed ? MINUS : NO_SIGN, row, count, out));
+  return inline.always(parsePlain(false, rows, offset, isLast, signed ? MINUS : NO_SIGN, 0, row, count, out));
 }
 
 export function parsePlainFloats(
   rows: usize,
   offset: usize,
   isLast: bool,
+  decimal: u32,
   row: i32,
   count: i32,
   out: usize,
 ): i32 {
-  return inline.always(parsePlain(true, rows, offset, isLast, MINUS, row, count, out));
+  return inline.always(parsePlain(true, rows, offset, isLast, MINUS, decimal, row, count, out));
 }

@@ -1,5 +1,6 @@
 // Joins columns of text into CSV rows.
 import { CARRIAGE_RETURN, LINE_FEED } from './csv-index';
+import { trimmed } from './parse-number';
 import { copyShort } from './text';
 import { addressOf, at, isValid, lengthOf, put, viewOf } from './types';
 
@@ -40,7 +41,7 @@ function startsWithMark(start: usize, length: u32): bool {
 /**
  * Turns text into CSV fields: those that need quotes are rewritten at `bytes` (up to twice their length
  * and 3), and a null becomes empty. With `guardFormulas`, formula-like text gets an apostrophe in front.
- * Returns whether any text starts with `=`.
+ * With `quoteSpaces`, text that begins or ends with a space needs quotes too. Returns whether any text starts with `=`.
  */
 export function escapeCsvText(
   views: usize,
@@ -48,6 +49,7 @@ export function escapeCsvText(
   rows: i32,
   delimiter: u32,
   guardFormulas: bool,
+  quoteSpaces: bool,
   bytes: usize,
   out: usize,
 ): bool {
@@ -61,7 +63,10 @@ export function escapeCsvText(
     const guarded = guardFormulas && startsFormula(first);
     if (
       isValid(validity, row) &&
-      (guarded || inline.always(needsQuotes(start, length, delimiter)) || startsWithMark(start, length))
+      (guarded ||
+        (quoteSpaces && lengthOf(trimmed(start, start + length)) < length) ||
+        inline.always(needsQuotes(start, length, delimiter)) ||
+        startsWithMark(start, length))
     ) {
       const field = bytes;
       store<u8>(bytes++, QUOTE);

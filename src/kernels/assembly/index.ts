@@ -2,8 +2,10 @@ export { Arithmetic, arithmetic, changeSign } from './arithmetic';
 export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
 export * from './cast';
 export * from './compare';
-export * from './csv-fields';
+export { normalizeCsv } from './csv-dialects';
+export { CsvSetting, parseCsvColumn, viewCsvColumn } from './csv-fields';
 export { IndexReport, indexCsv, listRows } from './csv-index';
+export * from './csv-survey';
 export * from './csv-write';
 export {
   DecimalOperation,
@@ -20,7 +22,7 @@ export * from './extremes';
 export * from './flags';
 export { formatNumbers, LONGEST_SPELLING } from './format-number';
 export { bucketsOfHashes, hashColumn, orderById } from './hash';
-export * from './iso-time';
+export { formatTimes, parseTimes, TimeText } from './iso-time';
 export * from './join';
 export * from './key-rows';
 export * from './key-table';
@@ -33,6 +35,7 @@ export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
 export { TRAIL_BYTES } from './states';
 export * from './sums';
 export { appendText, copyText, selectNonAscii, totalLength, viewsFromOffsets } from './text';
+export * from './time-format';
 export { Lane } from './types';
 
 /** Where the module's own tables end and the host's heap may begin. */

@@ -114,21 +114,50 @@ let cursor: usize = 0;
 let end: usize = 0;
 let failed = false;
 
-function accept(character: u32): bool {
+export function beginReading(text: u64): void {
+  const view = trimmed(addressOf(text), addressOf(text) + lengthOf(text));
+  cursor = addressOf(view);
+  end = cursor + lengthOf(view);
+  failed = false;
+}
+
+export function fail(): void {
+  failed = true;
+}
+
+export function hasFailed(): bool {
+  return failed;
+}
+
+export function atEnd(): bool {
+  return cursor >= end;
+}
+
+/** The letter so many bytes ahead, in lower case; 0 for anything else. */
+export function peekLetter(ahead: i32): u32 {
+  const letter = cursor + ahead < end ? <u32>load<u8>(cursor + ahead) | 0x20 : 0;
+  return letter - 0x61 < 26 ? letter : 0;
+}
+
+export function skip(bytes: i32): void {
+  cursor = min<usize>(cursor + bytes, end);
+}
+
+export function accept(character: u32): bool {
   const found = cursor < end && load<u8>(cursor) === character;
   cursor += <usize>found;
   return found;
 }
 
-function expect(character: u32): void {
+export function expect(character: u32): void {
   if (!accept(character)) failed = true;
 }
 
-function atDigit(): bool {
+export function atDigit(): bool {
   return cursor < end && digitAt(cursor) < 10;
 }
 
-function readNumber(fewest: i32, most: i32, greatest: u64): i64 {
+export function readNumber(fewest: i32, most: i32, greatest: u64): i64 {
   let value: u64 = 0;
   let count = 0;
   for (; count < most && atDigit(); count++) value = value * 10 + digitAt(cursor++);
@@ -148,7 +177,7 @@ function readDate(): i64 {
 }
 
 /** In steps of the unit. Finer digits are cut off, or if `exact`, must be zeros. */
-function readFraction(perSecond: i64, exact: bool): i64 {
+export function readFraction(perSecond: i64, exact: bool): i64 {
   if (!accept(POINT)) return 0;
   if (!atDigit()) failed = true;
   let steps: i64 = 0;
@@ -168,7 +197,7 @@ function readClock(perSecond: i64, exact: bool): i64 {
   return seconds * perSecond + readFraction(perSecond, exact);
 }
 
-function readOffset(): i64 {
+export function readOffset(): i64 {
   if (accept(LETTER_Z)) return 0;
   const isNegative = accept(MINUS);
   if (!isNegative) expect(PLUS);
@@ -179,7 +208,7 @@ function readOffset(): i64 {
 }
 
 /** whole × factor + rest, for a rest of either sign. */
-function combine(whole: i64, factor: i64, rest: i64): i64 {
+export function combine(whole: i64, factor: i64, rest: i64): i64 {
   // With both parts of one sign, neither overflows unless the result does.
   const carried = rest / factor;
   if (((whole ^ (whole + carried)) & (carried ^ (whole + carried))) < 0) failed = true;
@@ -235,11 +264,7 @@ export function parseTimes(
   isLocal: usize,
 ): void {
   for (let row = 0; row < rows; row++) {
-    const whole = isValid(validity, row) ? at<u64>(views, row) : 0;
-    const view = trimmed(addressOf(whole), addressOf(whole) + lengthOf(whole));
-    cursor = addressOf(view);
-    end = cursor + lengthOf(view);
-    failed = false;
+    beginReading(isValid(validity, row) ? at<u64>(views, row) : 0);
     let value: i64 = 0;
     if (form === TimeText.Time) value = readClock(perSecond, exact);
     else if (form === TimeText.Duration) value = readDuration(perSecond, exact);

@@ -7,9 +7,17 @@ import { vectorOf } from '../chunk-reader.js';
 import type { Arena } from '../heap.js';
 import { KeyTable } from '../key-table.js';
 import { kernels, laneCode, memory, wordAt } from '../module.js';
-import { allocateValues, CODE_BYTES, copyValidity, flatten, type Scratch, type Vector } from '../vector.js';
+import {
+  allocateValues,
+  bothValid,
+  CODE_BYTES,
+  copyValidity,
+  flatten,
+  type Scratch,
+  type Vector,
+} from '../vector.js';
 import { convertNumbers, convertWith, widen } from './numbers.js';
-import { localToInstants, offsetsOf, stepsPerSecond } from './times.js';
+import { calendarField, checkTimes, localToInstants, offsetsOf, stepsPerSecond } from './times.js';
 
 /** The categories, numbered by their codes. */
 function categoryTable(dtype: Categorical, arena: Arena): KeyTable {
@@ -82,9 +90,29 @@ export function decodeBinary(vector: Vector, scratch: Scratch): Vector {
   return { dtype: DType.String, values: vector.values, validity };
 }
 
-function parseTimes(text: Vector, dtype: TemporalDType, exact: boolean, scratch: Scratch): Vector {
+/** Text in a `strptime` format as counts of a dtype's steps, with the rows that had no offset and the `TimeParts` seen. */
+export function parseFormatted(text: Vector, dtype: TemporalDType, format: string, scratch: Scratch) {
   const { rows, arena } = scratch;
+  const { values: view } = vectorOf([format], DType.String, arena);
   const isLocal = arena.filled(rows, 0);
+  let parts = 0;
+  const counts = convertWith(text, DType.Int64, scratch, (validity, out) => {
+    parts = kernels.parseFormatted(
+      wordAt(view),
+      wordAt(view, 1),
+      stepsPerSecond(dtype),
+      text.values,
+      validity,
+      rows,
+      out,
+      isLocal,
+    );
+  });
+  return { counts, isLocal, parts };
+}
+
+function parseIso(text: Vector, dtype: TemporalDType, exact: boolean, scratch: Scratch) {
+  const isLocal = scratch.arena.filled(scratch.rows, 0);
   const counts = convertWith(text, DType.Int64, scratch, (validity, out) =>
     kernels.parseTimes(
       timeForm(dtype),
@@ -92,11 +120,40 @@ function parseTimes(text: Vector, dtype: TemporalDType, exact: boolean, scratch:
       exact,
       text.values,
       validity,
-      rows,
+      scratch.rows,
       out,
       isLocal,
     ),
   );
+  return { counts, isLocal };
+}
+
+/** Seconds since 1970 as Dates; one that is not a midnight does not fit. */
+function wholeDays(seconds: Vector, scratch: Scratch): Vector {
+  const instants = { ...seconds, dtype: DType.Datetime({ timeUnit: 's' }) };
+  const hasClock = convertNumbers(calendarField(instants, 'NanosecondOfDay', scratch), DType.Bool, scratch);
+  kernels.notFlags(hasClock.values, scratch.rows, hasClock.values);
+  return {
+    ...calendarField(instants, 'DaysSinceEpoch', scratch),
+    validity: bothValid(hasClock.values, seconds.validity, scratch),
+  };
+}
+
+function parseTimes(
+  text: Vector,
+  dtype: TemporalDType,
+  exact: boolean,
+  format: string | undefined,
+  scratch: Scratch,
+): Vector {
+  const { rows } = scratch;
+  const isFormatted =
+    format !== undefined && dtype.kind !== 'Duration' && /%[Yy]/.test(format) === (dtype.kind !== 'Time');
+  const { counts, isLocal } = isFormatted
+    ? parseFormatted(text, dtype, format, scratch)
+    : parseIso(text, dtype, exact, scratch);
+  if (isFormatted && dtype.kind === 'Date') return convertNumbers(wholeDays(counts, scratch), dtype, scratch);
+  if (dtype.kind === 'Time') return checkTimes(convertNumbers(counts, dtype, scratch), scratch);
   const parsed = convertNumbers(counts, dtype, scratch);
   if (dtype.kind !== 'Datetime' || kernels.countFlags(isLocal, rows) === 0) return parsed;
   const placed = localToInstants(parsed, dtype, scratch);
@@ -107,10 +164,16 @@ function parseTimes(text: Vector, dtype: TemporalDType, exact: boolean, scratch:
 }
 
 /** If `exact`, digits that the dtype has no place for are a misfit; otherwise they are rounded or cut off. */
-export function fromText(text: Vector, dtype: DType, exact: boolean, scratch: Scratch): Vector {
+export function fromText(
+  text: Vector,
+  dtype: DType,
+  exact: boolean,
+  scratch: Scratch,
+  timeFormat?: string,
+): Vector {
   const { rows, arena } = scratch;
   if (laneOf(dtype) === 'Text') return { dtype, values: text.values, validity: text.validity };
-  if (isTemporal(dtype)) return parseTimes(text, dtype, exact, scratch);
+  if (isTemporal(dtype)) return parseTimes(text, dtype, exact, timeFormat, scratch);
   if (dtype.kind === 'Categorical') {
     const values = categoryTable(dtype, arena).intern(text, scratch);
     const validity = arena.allocate(rows);

@@ -3,7 +3,7 @@ import type { Operator, OperatorSetup } from '../operator.js';
 import { aggregate } from './aggregate.js';
 import { collect } from './collect.js';
 import { cumulative } from './cumulative.js';
-import { encodeCsv } from './encode-csv.js';
+import { encode } from './encode.js';
 import { join } from './join.js';
 import { shuffle } from './shuffle.js';
 import { sort } from './sort.js';
@@ -21,8 +21,8 @@ export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
       return join({ ...setup, spec });
     case 'sort':
       return sort({ ...setup, spec });
-    case 'encodeCsv':
-      return encodeCsv({ ...setup, spec });
+    case 'encode':
+      return encode({ ...setup, spec });
     case 'shuffle':
       return shuffle({ ...setup, spec });
   }

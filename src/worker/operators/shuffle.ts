@@ -68,12 +68,9 @@ export function shuffle({ spec, dtypes, context }: OperatorSetup<ShuffleSpec>): 
       }
       return builder.draft(arena);
     });
-    await context.emit(
-      spec.output,
-      rows,
-      drafts,
-      new Int32Array(memory.bytes.buffer, starts, BUCKETS + 1).slice(),
-    );
+    await context.emit(spec.output, rows, drafts, {
+      buckets: new Int32Array(memory.bytes.buffer, starts, BUCKETS + 1).slice(),
+    });
     for (const holder of [buffer, ...builders]) holder.clear();
     buckets.byteLength = 0;
   };

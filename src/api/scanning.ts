@@ -1,0 +1,171 @@
+// What all scans share: finding the files, matching their columns by name, and the columns of their folders.
+import { randomUUID } from 'node:crypto';
+import { columnNotFound, FUNCTION, oneOf, type Rule, STRING } from '../core/checks.js';
+import { describeDType, isNested, type Schema } from '../core/dtype.js';
+import { DType, declaredIn, SCHEMA } from '../core/dtypes.js';
+import { ShardframeError } from '../core/errors.js';
+import { configuration } from '../core/settings.js';
+import type { BadRow, FileVersion, FormatName, ScanFile } from '../core/sources.js';
+import type { Stored } from '../core/storage.js';
+import { quoted } from '../core/text.js';
+import { FileFinder, type Source } from '../io/find-files.js';
+import { describePath } from '../io/io-errors.js';
+import { canCast } from '../plan/casts.js';
+import { cast, literal } from '../plan/expressions.js';
+import { columnsFor, scanPlan } from '../plan/plans.js';
+import { commonDType } from '../plan/promotion.js';
+import { evaluateConstant } from '../worker/evaluate.js';
+import { warmUp } from '../worker/executors.js';
+import { DataFrame } from './dataframe.js';
+import type { RunOptions } from './run.js';
+
+export interface ScanOptions<S extends Schema = Schema> extends RunOptions {
+  /** Dtypes by column name. Columns that it leaves out keep the file's own, or are inferred. */
+  readonly schema?: S;
+}
+
+export interface ScanTextOptions<S extends Schema = Schema> extends ScanOptions<S> {
+  /**
+   * What inference looks at. `'sample'`, the default, reads a file of up to 32 MiB whole, and a larger one in
+   * blocks from its first byte to its last. `'all'` reads everything. `'none'` makes every column String.
+   */
+  readonly infer?: 'sample' | 'all' | 'none';
+  /** Such as `'windows-1252'`. UTF-8 and UTF-16 need none. */
+  readonly encoding?: string;
+  /**
+   * What becomes of a malformed row, or one with a value that does not fit: an error, by default. `'skip'`
+   * leaves it out with a warning; a function leaves it out and is given it, when a query reads it.
+   */
+  readonly onBadRow?: 'error' | 'skip' | ((row: BadRow) => void);
+}
+
+export const SCAN_RULES: Readonly<Record<string, Rule>> = { schema: SCHEMA };
+
+export const SCAN_TEXT_RULES: Readonly<Record<string, Rule>> = {
+  ...SCAN_RULES,
+  infer: oneOf('sample', 'all', 'none'),
+  encoding: STRING,
+  onBadRow: [
+    (value) => FUNCTION[0](value) || oneOf('error', 'skip')[0](value),
+    "'error', 'skip' or a function",
+  ],
+};
+
+/** What a format has learnt of its files. */
+export interface Described {
+  readonly format: FormatName;
+  readonly files: readonly ScanFile[];
+  readonly estimatedRows: number;
+  /** The dtype of a column that some file has, and the schema does not give. Not needed if the files have `dtypes`. */
+  readonly dtypeOf?: (name: string) => DType;
+}
+
+export type Describe = (files: readonly FileVersion[], finder: FileFinder) => Promise<Described>;
+
+/** The dtype that holds a column's values in all files. One that is declared need only be reachable by a cast. */
+function widenedDTypes(files: readonly ScanFile[], schema: Schema | undefined): Map<string, DType> {
+  const found = new Map<string, DType>();
+  for (const { path, names, dtypes = [] } of files) {
+    dtypes.forEach((dtype, at) => {
+      const name = names[at];
+      const declared = declaredIn(schema, name);
+      const wanted = declared ?? found.get(name) ?? dtype;
+      const common = declared ? canCast(dtype, declared) && declared : commonDType(wanted, dtype);
+      if (!common) {
+        const other = `${describeDType(wanted)} in ${declared ? 'the schema' : 'an earlier file'}`;
+        const message = `Column ${quoted(name)} is ${describeDType(dtype)} in ${describePath(path)}, but ${other}. Give it a dtype that both can be cast to in { schema }.`;
+        throw new ShardframeError('DTYPE', message, { file: path, column: name });
+      }
+      found.set(name, common);
+    });
+  }
+  return found;
+}
+
+function parseFolder(text: string | null, dtype: DType): Stored | undefined {
+  if (text === null || dtype.kind === 'String') return text;
+  const given = literal(text, DType.String);
+  const parsed = isNested(dtype) ? undefined : cast(given, dtype);
+  return parsed?.kind === 'call' ? evaluateConstant(parsed, [given]) : undefined;
+}
+
+const FOLDER_DTYPES: readonly (readonly [RegExp, DType])[] = [
+  [/^(0|-?[1-9]\d*)$/, DType.Int64],
+  [/^\d{4}-\d\d-\d\d$/, DType.Date],
+  [/^(true|false)$/, DType.Bool],
+];
+
+function dtypeOfFolders(values: readonly (string | null)[]): DType {
+  const texts = [...new Set(values)].filter((value) => value !== null);
+  const fits = ([pattern, dtype]: (typeof FOLDER_DTYPES)[number]) =>
+    texts.every((text) => pattern.test(text) && parseFolder(text, dtype) !== undefined);
+  return (texts.length > 0 && FOLDER_DTYPES.find(fits)?.[1]) || DType.String;
+}
+
+/** A column that the file itself has wins over its folder. */
+function withConstants(file: ScanFile, dtypes: ReadonlyMap<string, DType>): ScanFile {
+  const constants = file.folders
+    .filter(([name]) => !file.names.includes(name))
+    .map(([name, text]) => {
+      const dtype = dtypes.get(name) ?? DType.String;
+      const value = parseFolder(text, dtype);
+      if (value !== undefined) return [name, value] as const;
+      const message = `${describePath(file.path)}: the folder's value ${quoted(text ?? '')} of column ${quoted(name)} does not fit ${describeDType(dtype)}. Give it another dtype in { schema }.`;
+      throw new ShardframeError('PARSE', message, { file: file.path, column: name, value: text ?? '' });
+    });
+  return constants.length > 0 ? { ...file, constants: new Map(constants) } : file;
+}
+
+/** Equal for two scans of the same unchanged files with the same options. A copy, or a callback, is always its own. */
+function identityOf(format: FormatName, files: readonly FileVersion[], options: ScanTextOptions): string {
+  if (typeof options.onBadRow === 'function' || files.some(({ location }) => location.kind === 'spool'))
+    return randomUUID();
+  return JSON.stringify([format, files, { ...options, signal: undefined, progress: undefined }]);
+}
+
+/** The options have been checked. A folder gives its files with these extensions. */
+export async function scanFiles<S extends Schema>(
+  source: Source,
+  extensions: readonly string[],
+  options: ScanTextOptions,
+  describe: Describe,
+): Promise<DataFrame<S>> {
+  const { schema, onBadRow, signal } = options;
+  signal?.throwIfAborted();
+  const finder = new FileFinder(configuration(), signal);
+  try {
+    const versions = await finder.find(source, extensions);
+    // The threads start while the files are looked at.
+    if (versions.reduce((bytes, { size }) => bytes + size, 0) >= finder.config.inlineBytes)
+      await warmUp(finder.config.threads);
+    const { format, files, estimatedRows, dtypeOf } = await describe(versions, finder);
+
+    const declared = Object.keys(schema ?? {});
+    const own = new Set(files.flatMap((file) => file.names));
+    const folders = files.flatMap((file) => file.folders);
+    const names = [...new Set([...(own.size > 0 ? own : declared), ...folders.map(([name]) => name)])];
+    const unknown = declared.find((name) => !own.has(name) && !names.includes(name));
+    if (unknown !== undefined) throw columnNotFound(unknown, names);
+
+    const widened = widenedDTypes(files, schema);
+    const inferred = (name: string) =>
+      (own.has(name) && dtypeOf?.(name)) ||
+      dtypeOfFolders(folders.filter(([other]) => other === name).map(([, value]) => value));
+    const dtypes = new Map(
+      names.map((name) => [name, declaredIn(schema, name) ?? widened.get(name) ?? inferred(name)]),
+    );
+    const scan = {
+      format,
+      files: files.map((file) => withConstants(file, dtypes)),
+      declared,
+      estimatedRows,
+      onBadRow: onBadRow === 'error' ? undefined : onBadRow,
+      identity: identityOf(format, versions, options),
+      spools: finder,
+    };
+    return DataFrame.of({ plan: scanPlan(scan, columnsFor(names, [...dtypes.values()])) });
+  } catch (error) {
+    finder.discard();
+    throw error;
+  }
+}

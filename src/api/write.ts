@@ -1,0 +1,157 @@
+// What all writers share: the target, partitioning, and putting the pieces that tasks encode in order.
+import { Writable } from 'node:stream';
+import { checkDistinct, columnNotFound, NAMES, oneOf, type Rule } from '../core/checks.js';
+import { invalidArgument } from '../core/errors.js';
+import { configuration } from '../core/settings.js';
+import type { FormatName } from '../core/sources.js';
+import { FILE_CODECS, type FileCodecName, loadCodec } from '../io/codecs.js';
+import { pathOf } from '../io/find-files.js';
+import type { Assembler } from '../io/format.js';
+import { WRITERS } from '../io/formats.js';
+import { describePath } from '../io/io-errors.js';
+import { openFileTarget, openFolderTarget, openStreamTarget, type Target } from '../io/target.js';
+import { store } from '../partition/store.js';
+import type { Outflow } from '../physical/stages.js';
+import type { PieceLabel } from '../physical/task.js';
+import { checkKey, wrongDType } from '../plan/expressions.js';
+import type { Plan } from '../plan/nodes.js';
+import { dtypesOf } from '../plan/plans.js';
+import { type RunOptions, run } from './run.js';
+
+/** A path or a `file:` URL, a Writable, or `'-'` for standard output. */
+export type Destination = string | URL | NodeJS.WritableStream;
+
+export interface WriteOptions<Name extends string = string> extends RunOptions {
+  /**
+   * Makes the target a folder, with a `name=value` folder for each value of these columns, which stay in the
+   * files too. What an earlier partitioned write left there is replaced.
+   */
+  readonly partitionBy?: Name | readonly Name[];
+}
+
+export interface WriteTextOptions<Name extends string = string> extends WriteOptions<Name> {
+  /** Default: gzip for a path that ends in `.gz`, zstd for `.zst`, and otherwise none. */
+  readonly compression?: FileCodecName | 'none';
+}
+
+export const WRITE_RULES: Readonly<Record<string, Rule>> = { partitionBy: NAMES };
+export const WRITE_TEXT_RULES: Readonly<Record<string, Rule>> = {
+  ...WRITE_RULES,
+  compression: oneOf('gzip', 'zstd', 'none'),
+};
+
+function streamOf(place: unknown): Writable | undefined {
+  if (place === '-') return process.stdout;
+  return place instanceof Writable ||
+    (typeof Object(place).write === 'function' && typeof Object(place).on === 'function')
+    ? (place as Writable)
+    : undefined;
+}
+
+/** The codec that is to wrap a whole text file. */
+export function textCompression(
+  place: unknown,
+  { compression }: WriteTextOptions,
+): FileCodecName | undefined {
+  if (compression) return compression === 'none' ? undefined : compression;
+  const path = streamOf(place) ? '' : pathOf(place).toLowerCase();
+  return (Object.keys(FILE_CODECS) as FileCodecName[]).find((name) =>
+    path.endsWith(`.${FILE_CODECS[name].extension}`),
+  );
+}
+
+function partitionColumns({ columns }: Plan, { partitionBy = [] }: WriteOptions): number[] {
+  const names = columns.map(({ name }) => name);
+  checkDistinct([partitionBy].flat(), 'Partition by each column once.');
+  return [partitionBy].flat().map((name) => {
+    const column = columns[names.indexOf(name)];
+    if (!column) throw columnNotFound(name, names);
+    checkKey('partitionBy', column);
+    if (column.dtype.kind === 'Binary') throw wrongDType('partitionBy takes no Binary', [column]);
+    return names.indexOf(name);
+  });
+}
+
+export interface Format {
+  readonly writer: FormatName;
+  /** For the writer, as plain data. */
+  readonly options: unknown;
+  /** Wraps the whole file. */
+  readonly compression?: FileCodecName;
+}
+
+/** The options have been checked. */
+export async function write(
+  plan: Plan,
+  place: unknown,
+  format: Format,
+  options: WriteOptions,
+): Promise<void> {
+  options.signal?.throwIfAborted();
+  const { compression } = format;
+  const partitionBy = partitionColumns(plan, options);
+  const stream = streamOf(place);
+  const path = stream ? 'the stream' : pathOf(place);
+  if (stream && partitionBy.length > 0)
+    throw invalidArgument('partitionBy needs the path of a folder, not a stream.');
+  const layout = {
+    names: plan.columns.map(({ name }) => name),
+    dtypes: dtypesOf(plan.columns),
+    options: format.options,
+  };
+
+  // The query starts while the target opens, so that it holds its inputs from this call on.
+  const opening: Promise<Target> = stream
+    ? Promise.resolve(openStreamTarget(stream, options.signal))
+    : (partitionBy.length > 0 ? openFolderTarget : openFileTarget)(path);
+  const failure = new AbortController();
+  const opened = opening.catch((error) => failure.abort(error));
+  const warnings = new Set<string>();
+  const files = new Map<string, { readonly assembler: Assembler; readonly name: string }>();
+
+  const writeFrame = async (bytes: Uint8Array | undefined, name: string) => {
+    if (bytes)
+      await (await opening).write(compression ? (await loadCodec(compression)).compress(bytes) : bytes, name);
+  };
+  const fileIn = async (folder: string) => {
+    const known = files.get(folder);
+    if (known) return known;
+    const writer = await WRITERS[format.writer]();
+    const name = `${folder}/part-0.${writer.extension}${compression ? `.${FILE_CODECS[compression].extension}` : ''}`;
+    const file = { name, assembler: await writer.assembler(layout, (message) => warnings.add(message)) };
+    files.set(folder, file);
+    await writeFrame(file.assembler.head(), name);
+    return file;
+  };
+  const delivery: Outflow = {
+    kind: 'outflow',
+    operator: (output) => ({
+      kind: 'encode',
+      output,
+      writer: format.writer,
+      layout,
+      partitionBy,
+      compression,
+    }),
+    async accept({ rows, columns: [{ slab, values }], label }) {
+      const { folder, note } = label as PieceLabel;
+      const { assembler, name } = await fileIn(folder);
+      await writeFrame(assembler.before(note, rows), name);
+      await (await opening).write(store.read(slab).subarray(values, values + rows), name);
+    },
+  };
+
+  try {
+    const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+    await run({ plan, delivery, take: () => undefined }, { ...options, signal });
+    if (partitionBy.length === 0) await fileIn('');
+    for (const { assembler, name } of files.values()) {
+      const tail = assembler.tail();
+      if (tail.length > 0) await writeFrame(tail, name);
+    }
+    for (const warning of warnings) configuration().onWarning(`${describePath(path)} ${warning}`);
+    await (await opening).commit();
+  } finally {
+    await (await opened)?.discard();
+  }
+}

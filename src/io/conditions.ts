@@ -1,0 +1,56 @@
+// Whether a part of a file can hold a row that meets a condition.
+import type { Condition } from '../core/sources.js';
+import type { Stored } from '../core/storage.js';
+
+export const ALWAYS: Condition = { kind: 'all', parts: [] };
+
+/** What is known of a column's values there, in the scan's dtype. Text may be given as its UTF-8 bytes. */
+export interface Bounds {
+  /** No value is below `min` or above `max`, NaN aside. Undefined if unknown. */
+  readonly min?: Stored;
+  readonly max?: Stored;
+  readonly mayHaveNulls: boolean;
+  readonly mayHaveValues: boolean;
+  readonly mayHaveNans: boolean;
+}
+
+/** Negative, zero or positive; NaN if there is no telling, which makes every test below fail to rule anything out. */
+function order(bound: Stored | undefined, value: Stored): number {
+  if (typeof value === 'string' || value instanceof Uint8Array) {
+    return typeof bound === 'string' || bound instanceof Uint8Array
+      ? Buffer.compare(Buffer.from(bound), Buffer.from(value))
+      : Number.NaN;
+  }
+  if (bound === undefined || typeof bound === 'object' || typeof value === 'object') return Number.NaN;
+  return bound < value ? -1 : bound > value ? 1 : bound <= value ? 0 : Number.NaN;
+}
+
+export function mayMatch(condition: Condition, boundsOf: (column: string) => Bounds | undefined): boolean {
+  if ('parts' in condition)
+    return condition.parts[condition.kind === 'all' ? 'every' : 'some']((part) => mayMatch(part, boundsOf));
+  const bounds = boundsOf(condition.column);
+  if (!bounds) return true;
+  if (!('value' in condition))
+    return condition.kind === 'isNull' ? bounds.mayHaveNulls : bounds.mayHaveValues;
+  if (!bounds.mayHaveValues) return false;
+  const [least, greatest] = [order(bounds.min, condition.value), order(bounds.max, condition.value)];
+  const isRuledOut = {
+    eq: least > 0 || greatest < 0,
+    ne: least === 0 && greatest === 0 && !bounds.mayHaveNans,
+    lt: least >= 0,
+    le: least > 0,
+    gt: greatest <= 0,
+    ge: greatest < 0,
+  };
+  return !isRuledOut[condition.kind];
+}
+
+export function boundsOfValue(value: Stored): Bounds {
+  return {
+    min: value,
+    max: value,
+    mayHaveNulls: value === null,
+    mayHaveValues: value !== null,
+    mayHaveNans: Number.isNaN(value),
+  };
+}

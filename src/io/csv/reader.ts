@@ -1,0 +1,192 @@
+// Reads one split of a CSV file: the rows that start in a byte range.
+import { DType } from '../../core/dtypes.js';
+import type { Tuning } from '../../core/settings.js';
+import { laneOf } from '../../core/storage.js';
+import { quoted } from '../../core/text.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels, memory, setWord, wordAt } from '../../kernels/module.js';
+import { ALL_VALID, type Batch, type Scratch, type Vector } from '../../kernels/vector.js';
+import { type LocalSource, openLocal } from '../byte-source.js';
+import type { FileSplit, ReadColumn, Reader, ReadReport, ReadRequest, SplitReading } from '../format.js';
+import { explainFault, type Reject, rejectOf, TextFault } from '../text-faults.js';
+import { splitTextFiles } from '../text-splits.js';
+import { type CsvFile, PLAIN_NUMBERS } from './csv-file.js';
+import { FieldParser } from './field-parser.js';
+import { guessRowStart, readRows } from './row-reader.js';
+import { FieldSurvey } from './survey.js';
+import { TextWindow } from './text-window.js';
+
+/** After a wrong guess, the rest of the file may look like one row; a real row this long is read again. */
+const LONGEST_GUESSED_ROW_BYTES = 4 * 2 ** 20;
+/** After a value that does not fit, checking goes on in steps that start this small, so that many cost no more than few. */
+const FIRST_CHECK_ROWS = 16;
+
+class CsvReading implements SplitReading {
+  readonly batches = this.#batches();
+  readonly #split: FileSplit<CsvFile>;
+  readonly #request: ReadRequest;
+  readonly #tuning: Tuning;
+  readonly #source: LocalSource;
+  readonly #window: TextWindow;
+  readonly #parser: FieldParser;
+  readonly #arena: Arena;
+  readonly #fields: ReadonlyMap<string, number>;
+  readonly #surveys: readonly FieldSurvey[];
+  readonly #range = { start: 0, end: 0 };
+  readonly #rejects: Reject[] = [];
+
+  constructor(split: FileSplit<CsvFile>, request: ReadRequest, tuning: Tuning, arena: Arena) {
+    const { file } = split;
+    this.#split = split;
+    this.#request = request;
+    this.#tuning = split.exact
+      ? tuning
+      : { ...tuning, longestRowBytes: Math.min(tuning.longestRowBytes, LONGEST_GUESSED_ROW_BYTES) };
+    this.#arena = arena.child();
+    this.#fields = new Map(file.fields.map((name, field) => [name, field]));
+    this.#surveys = request.surveys ? file.fields.map((_, field) => new FieldSurvey(file, field, arena)) : [];
+    this.#source = openLocal(file);
+    this.#window = new TextWindow(this.#source, file.dialect, file.dataEnd, arena);
+    this.#parser = new FieldParser(this.#window, file, arena);
+  }
+
+  report(): ReadReport {
+    const range = this.#range;
+    const { surveys } = this.#request;
+    return {
+      range,
+      bytesRead: range.end - range.start,
+      findings: this.#surveys.map(({ findings }) => findings),
+      rejects: surveys ? [] : this.#rejects,
+    };
+  }
+
+  close(): void {
+    this.#source.close();
+  }
+
+  /** Text points into the window, so it is not copied. */
+  *#batches(): Generator<Batch> {
+    const { file, from, to, exact } = this.#split;
+    const { columns, checked } = this.#request;
+    const { vectorRows } = this.#tuning;
+    const arena = this.#arena;
+    try {
+      const start = exact ? from : guessRowStart(this.#window, file.fields.length, from, to, this.#tuning);
+      Object.assign(this.#range, { start, end: start });
+      for (const list of readRows(
+        this.#window,
+        file.fields,
+        start,
+        to,
+        this.#tuning,
+        checked && this.#rejects,
+      )) {
+        this.#range.end = list.end;
+        // Even shares, so that no batch is a small remainder.
+        const share = Math.ceil(list.count / Math.ceil(list.count / vectorRows));
+        for (let first = 0; first < list.count; first += share) {
+          arena.reset();
+          const rows = list.rows + first * 4;
+          const scratch = this.#checkRows(rows, { rows: Math.min(share, list.count - first), arena });
+          if (scratch.rows === 0) continue;
+          for (const survey of this.#surveys) {
+            arena.reset();
+            survey.add(this.#window, this.#parser, rows, scratch);
+          }
+          yield { rows: scratch.rows, columns: columns.map((column) => this.#parse(rows, column, scratch)) };
+        }
+      }
+    } catch (error) {
+      throw exact ? explainFault(error, file) : error;
+    }
+  }
+
+  #parse(rows: number, column: ReadColumn, scratch: Scratch): Vector {
+    const field = this.#fields.get(column.name) ?? 0;
+    const parsed = this.#parser.parse(rows, field, column, scratch);
+    if ('misfit' in parsed) throw this.#parser.faultAt(wordAt(rows, parsed.misfit), field, column);
+    return parsed;
+  }
+
+  /** Takes bad rows out of the list, if they are to be skipped. Gives the number that is left. */
+  #checkRows(rows: number, scratch: Scratch): Scratch {
+    const { checked, surveys } = this.#request;
+    const { names, fields } = this.#split.file;
+    const faults = new Map<number, TextFault>();
+    if (names.length < fields.length && !surveys) this.#findValuesAfterEnd(rows, scratch, faults);
+    for (const column of checked ?? [])
+      if (laneOf(column.dtype) !== 'Text') this.#findMisfits(rows, column, scratch, faults);
+    if (faults.size === 0) return scratch;
+    let kept = 0;
+    for (let row = 0; row < scratch.rows; row++) {
+      const fault = faults.get(row);
+      if (!fault) setWord(rows, kept++, wordAt(rows, row));
+      else if (checked)
+        this.#rejects.push(rejectOf(fault, this.#window.rowText(wordAt(rows, row), fields.length)));
+      else throw fault;
+    }
+    return { ...scratch, rows: kept };
+  }
+
+  #findMisfits(
+    rows: number,
+    column: ReadColumn,
+    { rows: count, arena }: Scratch,
+    faults: Map<number, TextFault>,
+  ): void {
+    const field = this.#fields.get(column.name) ?? 0;
+    const { spare } = this.#window;
+    for (let first = 0, step = count; first < count; step *= 2) {
+      arena.reset();
+      const parsed = this.#parser.parse(rows + first * 4, field, column, {
+        rows: Math.min(step, count - first),
+        arena,
+      });
+      this.#window.spare = spare;
+      if (!('misfit' in parsed)) {
+        first += step;
+        continue;
+      }
+      // A value that is no number at all is found before an earlier one that is merely too large, so those rows are looked at again.
+      const row = first + parsed.misfit;
+      if (row > first) {
+        step = (row - first) / 2;
+        continue;
+      }
+      if (!faults.has(row)) faults.set(row, this.#parser.faultAt(wordAt(rows, row), field, column));
+      [first, step] = [row + 1, FIRST_CHECK_ROWS / 2];
+    }
+  }
+
+  /** The field after a delimiter that ends every line is no column, so it must be empty. */
+  #findValuesAfterEnd(rows: number, scratch: Scratch, faults: Map<number, TextFault>): void {
+    const field = this.#split.file.names.length;
+    const last = this.#parser.read(rows, field, DType.String, PLAIN_NUMBERS, true, scratch);
+    if (
+      'misfit' in last ||
+      (last.validity !== ALL_VALID && kernels.countFlags(last.validity, scratch.rows) === 0)
+    )
+      return;
+    for (let row = 0; row < scratch.rows; row++) {
+      const value = this.#window.fieldBytes(wordAt(rows, row), field).toString();
+      if (value.trim() === '' || (last.validity !== ALL_VALID && memory.bytes[last.validity + row] === 0))
+        continue;
+      const problem = `${quoted(value)} follows the delimiter that ends other lines`;
+      faults.set(
+        row,
+        new TextFault(
+          this.#window.fieldOffset(wordAt(rows, row), field),
+          problem,
+          "Pass { infer: 'all' } to make a column of it.",
+          { value },
+        ),
+      );
+    }
+  }
+}
+
+export const csvReader: Reader<CsvFile> = {
+  split: (files, _, __, sizer) => splitTextFiles(files, sizer),
+  read: (split, request, tuning, arena) => new CsvReading(split, request, tuning, arena),
+};

@@ -1,0 +1,139 @@
+// Vectors to CSV text.
+import { isTextual } from '../../core/dtype.js';
+import { DType } from '../../core/dtypes.js';
+import { toText } from '../../kernels/casts/text.js';
+import { ValueList } from '../../kernels/chunk-builder.js';
+import { vectorOf } from '../../kernels/chunk-reader.js';
+import { Arena } from '../../kernels/heap.js';
+import { kernels, memory, setWord } from '../../kernels/module.js';
+import { ALL_VALID, type Batch, type Scratch, type Vector } from '../../kernels/vector.js';
+import type { Encoder, Writer } from '../format.js';
+
+const COLON = 0x3a;
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
+/** Few leases, and a buffer that stays near the cache. */
+const PIECE_SHARE_OF_SPLIT = 1 / 4;
+
+export interface CsvFormat {
+  readonly delimiter: number;
+  readonly header: boolean;
+  readonly spreadsheet: boolean | undefined;
+}
+
+interface CsvNote {
+  /** Some text began with `=`. */
+  readonly sawFormula: boolean;
+  readonly endsInNulls: boolean;
+}
+
+class CsvEncoder implements Encoder<CsvNote> {
+  readonly #format: CsvFormat;
+  readonly #pieceBytes: number;
+  readonly #arena: Arena;
+  readonly #text: ValueList;
+  readonly #note = { sawFormula: false, endsInNulls: false };
+
+  constructor(format: CsvFormat, pieceBytes: number, arena: Arena) {
+    this.#format = format;
+    this.#pieceBytes = pieceBytes;
+    this.#arena = arena.child();
+    this.#text = new ValueList(arena);
+  }
+
+  get pendingBytes(): number {
+    return this.#text.byteLength;
+  }
+
+  get isFull(): boolean {
+    return this.pendingBytes >= this.#pieceBytes;
+  }
+
+  append({ rows, columns }: Batch, quotesSpaces = false): void {
+    if (columns.length === 0) return;
+    const arena = this.#arena;
+    const scratch = { rows, arena };
+    const fields = arena.allocate(columns.length * 4);
+    let bytes = rows * columns.length;
+    columns.forEach((column, position) => {
+      const views = this.#fieldsOf(column, quotesSpaces, scratch);
+      setWord(fields, position, views);
+      bytes += kernels.totalLength(views, rows);
+    });
+    kernels.joinCsvRows(fields, columns.length, rows, this.#format.delimiter, this.#text.reserve(bytes));
+    this.#text.byteLength += bytes;
+    this.#note.endsInNulls = columns.every(
+      ({ validity }) => validity !== ALL_VALID && memory.bytes[validity + rows - 1] === 0,
+    );
+    // There may be an encoder for each of thousands of folders.
+    arena.free();
+  }
+
+  take() {
+    const { piece } = this.#text;
+    this.#text.byteLength = 0;
+    return { piece, note: { ...this.#note } };
+  }
+
+  #fieldsOf(column: Vector, quotesSpaces: boolean, scratch: Scratch): number {
+    const { delimiter, spreadsheet } = this.#format;
+    const vector = toText(column, scratch);
+    // Of all that is not text, only a time has a character that can be a delimiter.
+    if (!isTextual(column.dtype) && delimiter !== COLON) return vector.values;
+    const { rows, arena } = scratch;
+    const guardsFormulas = spreadsheet === true && isTextual(column.dtype);
+    const escaped = arena.allocate(kernels.totalLength(vector.values, rows) * 2 + rows * 3);
+    const views = arena.allocate(rows * 8);
+    if (
+      kernels.escapeCsvText(
+        vector.values,
+        vector.validity,
+        rows,
+        delimiter,
+        guardsFormulas,
+        quotesSpaces,
+        escaped,
+        views,
+      )
+    )
+      this.#note.sawFormula = true;
+    return views;
+  }
+}
+
+const FORMULA_WARNING =
+  'has text that starts with "=", which a spreadsheet would run as a formula. ' +
+  'Pass { spreadsheet: true } to keep it as text there, or { spreadsheet: false } to write it as it is without this warning.';
+
+export const csvWriter: Writer<CsvFormat, CsvNote> = {
+  extension: 'csv',
+  encoder: ({ options }, tuning, arena) =>
+    new CsvEncoder(options, tuning.writeSplitBytes * PIECE_SHARE_OF_SPLIT, arena),
+  assembler({ names, options }, warn) {
+    let endsInNulls = false;
+    const take = (note: CsvNote) => {
+      if (note.sawFormula && options.spreadsheet === undefined) warn(FORMULA_WARNING);
+      endsInNulls = note.endsInNulls;
+      return undefined;
+    };
+    return {
+      head() {
+        const arena = new Arena();
+        const encoder = new CsvEncoder(options, 0, arena);
+        // The reader trims a name that has no quotes.
+        if (options.header)
+          encoder.append(
+            { rows: 1, columns: names.map((name) => vectorOf([name], DType.String, arena)) },
+            true,
+          );
+        const { piece, note } = encoder.take();
+        const bytes = Buffer.concat([options.spreadsheet ? BYTE_ORDER_MARK : Buffer.alloc(0), piece.view()]);
+        arena.free();
+        take(note);
+        return bytes;
+      },
+      before: take,
+      // The reader takes bare delimiters at the very end for a spreadsheet's padding. A blank line keeps them from being that.
+      tail: () => Buffer.from(endsInNulls && names.length > 1 ? '\n' : ''),
+    };
+  },
+};

@@ -1,0 +1,11 @@
+// The table of formats. Each is loaded on first use.
+import type { FormatName } from '../core/sources.js';
+import type { Reader, Writer } from './format.js';
+
+export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
+  csv: async () => (await import('./csv/reader.js')).csvReader,
+};
+
+export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
+  csv: async () => (await import('./csv/writer.js')).csvWriter,
+};

@@ -1,0 +1,74 @@
+// Reads a split in the scan's terms, whichever columns and dtypes its own file has.
+import { dtypeEquals } from '../core/dtype.js';
+import { ShardframeError } from '../core/errors.js';
+import type { Tuning } from '../core/settings.js';
+import type { FormatName } from '../core/sources.js';
+import { quoted } from '../core/text.js';
+import { castVector } from '../kernels/casts/cast.js';
+import { nullVector, vectorOf } from '../kernels/chunk-reader.js';
+import type { Arena } from '../kernels/heap.js';
+import { type Batch, broadcast, flatten, type Scratch, type Vector } from '../kernels/vector.js';
+import type { FileSplit, ReadColumn, ReadRequest, SplitReading } from './format.js';
+import { READERS } from './formats.js';
+import { describePath } from './io-errors.js';
+
+const REMEDY = 'Give the column another dtype in { schema }.';
+
+export async function readSplit(
+  format: FormatName,
+  split: FileSplit,
+  request: ReadRequest,
+  tuning: Tuning,
+  taskArena: Arena,
+): Promise<SplitReading> {
+  const { file } = split;
+  const fields = new Map(file.names.map((name, field) => [name, field]));
+  const inFile = (columns: readonly ReadColumn[]) =>
+    columns
+      .filter(({ name }) => fields.has(name))
+      .map((column) => ({ ...column, dtype: file.dtypes?.[fields.get(column.name) ?? 0] ?? column.dtype }));
+  const own = inFile(request.columns);
+  const reading = await (await READERS[format]()).read(
+    split,
+    { ...request, columns: own, checked: request.checked && inFile(request.checked) },
+    tuning,
+    taskArena,
+  );
+  if (
+    own.length === request.columns.length &&
+    own.every(({ dtype }, at) => dtypeEquals(dtype, request.columns[at].dtype))
+  )
+    return reading;
+
+  const converted = (vector: Vector, { name, dtype }: ReadColumn, scratch: Scratch) => {
+    try {
+      return dtypeEquals(vector.dtype, dtype)
+        ? vector
+        : castVector(flatten(vector, scratch), dtype, true, scratch, REMEDY);
+    } catch (cause) {
+      if (!(cause instanceof ShardframeError)) throw cause;
+      throw new ShardframeError(
+        'PARSE',
+        `${describePath(file.path)}, column ${quoted(name)}: ${cause.message}`,
+        { file: file.path, column: name, cause },
+      );
+    }
+  };
+  const arena = taskArena.child();
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const { rows, columns } of reading.batches) {
+      arena.reset();
+      const scratch = { rows, arena };
+      let next = 0;
+      const vectorFor = (column: ReadColumn) => {
+        if (fields.has(column.name)) return converted(columns[next++], column, scratch);
+        const constant = file.constants?.get(column.name) ?? null;
+        return constant === null
+          ? nullVector(column.dtype, scratch)
+          : broadcast(vectorOf([constant], column.dtype, arena), scratch);
+      };
+      yield { rows, columns: request.columns.map(vectorFor) };
+    }
+  }
+  return { batches: batches(), report: () => reading.report(), close: () => reading.close() };
+}

@@ -1,0 +1,94 @@
+// Text readers take local UTF-8. Anything else is copied, and converted on the way.
+import { invalidArgument, ShardframeError } from '../core/errors.js';
+import type { FileVersion } from '../core/sources.js';
+import { quoted } from '../core/text.js';
+import { readBlocks, readHead } from './byte-source.js';
+import type { FileFinder } from './find-files.js';
+import { describePath } from './io-errors.js';
+import { describePlace } from './text-faults.js';
+
+export const ENCODING_REMEDY =
+  "If the file has another encoding, name it, as in { encoding: 'windows-1252' }.";
+
+/** By the first bytes in hexadecimal: a byte-order mark, or the zeros that ASCII has in a wide encoding. */
+const MARKED_ENCODINGS: readonly (readonly [RegExp, string])[] = [
+  [/^efbbbf/, 'utf8'],
+  [/^(fffe0000|..000000)/, 'utf32le'],
+  [/^(0000feff|000000..)/, 'utf32be'],
+  [/^(fffe|(..00){2})/, 'utf16le'],
+  [/^(feff|(00..){2})/, 'utf16be'],
+];
+
+const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
+  [/^504b0304/, 'it is a zip archive or a workbook. Unpack it, or save the sheet as CSV.'],
+  [/^d0cf11e0/, 'it is an old Excel workbook. Save the sheet as CSV.'],
+  [/^5041523115/, 'it is Parquet. Use scanParquet.'],
+  [/^4152524f573100/, 'it is Arrow. Use scanIpc.'],
+  [/^(425a68..3141|fd377a585a)/, 'it is compressed with bzip2 or xz. Decompress it first.'],
+];
+
+async function* toUtf8(
+  file: FileVersion,
+  blocks: AsyncIterable<Uint8Array>,
+  encoding: string,
+): AsyncGenerator<Uint8Array> {
+  const { default: iconv } = await import('iconv-lite');
+  if (!iconv.encodingExists(encoding))
+    throw invalidArgument(
+      `There is no encoding ${quoted(encoding)}. Use a name such as 'utf-16le', 'windows-1252' or 'shift_jis'.`,
+    );
+  const decoder = iconv.getDecoder(encoding);
+  let line = 1;
+  const checked = (text: string) => {
+    // The library puts this for bytes that mean nothing. Only Unicode's own encodings can really hold it.
+    const bad = /^(utf|ucs)/i.test(encoding) ? text.search(/\p{Surrogate}/u) : text.indexOf('\ufffd');
+    const before = bad < 0 ? text : text.slice(0, bad);
+    for (let at = before.indexOf('\n'); at >= 0; at = before.indexOf('\n', at + 1)) line++;
+    if (bad < 0) return Buffer.from(text);
+    throw new ShardframeError(
+      'PARSE',
+      `${describePlace(file.path, line)}: there are bytes that are not valid ${encoding}. ${ENCODING_REMEDY}`,
+      { file: file.path, line },
+    );
+  };
+  // Half of a surrogate pair at the end of a block waits for the other half.
+  let held = '';
+  for await (const block of blocks) {
+    const text = held + decoder.write(Buffer.from(block.buffer, block.byteOffset, block.length));
+    held = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
+    yield checked(text.slice(0, text.length - held.length));
+  }
+  yield checked(held + (decoder.end() ?? ''));
+}
+
+/** The same files as local UTF-8, and the offset in each at which its text starts. A byte-order mark overrules `encoding`. */
+export function asText(
+  files: readonly FileVersion[],
+  encoding: string | undefined,
+  finder: FileFinder,
+): Promise<{ file: FileVersion; start: number }[]> {
+  const { config, signal } = finder;
+  return finder.each(files, async (file, spool) => {
+    const head = (await readHead(file, 8, config)).toString('hex');
+    const [, other] = NOT_TEXT.find(([pattern]) => pattern.test(head)) ?? [];
+    if (other)
+      throw new ShardframeError('PARSE', `${describePath(file.path)} is not text: ${other}`, {
+        file: file.path,
+      });
+    const hasMark = /^(efbbbf|fffe|feff|0000feff)/.test(head);
+    const actual =
+      (!hasMark && encoding) || MARKED_ENCODINGS.find(([pattern]) => pattern.test(head))?.[1] || 'utf8';
+    if (!/^utf-?8$/i.test(actual))
+      return {
+        file: await spool.add(file, toUtf8(file, readBlocks(file, config, signal), actual), signal),
+        start: 0,
+      };
+    return {
+      file:
+        file.location.kind === 'http'
+          ? await spool.add(file, readBlocks(file, config, signal), signal)
+          : file,
+      start: hasMark ? 3 : 0,
+    };
+  });
+}

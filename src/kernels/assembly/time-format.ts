@@ -1,0 +1,161 @@
+// Dates and times in a format of the `strptime` kind.
+import { daysOfDate, NO_SUCH_DAY, SECONDS_PER_DAY } from './calendar';
+import {
+  accept,
+  atDigit,
+  atEnd,
+  beginReading,
+  combine,
+  expect,
+  fail,
+  hasFailed,
+  peekLetter,
+  readFraction,
+  readNumber,
+  readOffset,
+  skip,
+} from './iso-time';
+import { at, isValid, put, setNull } from './types';
+
+/** What the values had, as bits. */
+export enum TimeParts {
+  Date = 1,
+  Clock = 2,
+  Offset = 4,
+  NoOffset = 8,
+  /** Digits after the point beyond the sixth. */
+  Nanoseconds = 16,
+}
+
+const NANOSECONDS: i64 = 1000000000;
+const SPACE: u32 = 0x20;
+const COLON: u32 = 0x3a;
+const MONTHS = 'january february march april may june july august september october november december ';
+
+// The value being read.
+let years: i64 = 0;
+let months: u32 = 0;
+let days: u32 = 0;
+let hours: i64 = 0;
+let seconds: i64 = 0;
+let nanoseconds: i64 = 0;
+let parts = 0;
+
+/** A month's name in English and any case: whole, or its first three letters. */
+function readMonthName(): u32 {
+  let start = 0;
+  for (let month: u32 = 1; month <= 12; month++) {
+    let length = 0;
+    while (peekLetter(length) === <u32>MONTHS.charCodeAt(start + length)) length++;
+    if (length >= 3) {
+      skip(MONTHS.charCodeAt(start + length) === 0x20 || (month === 9 && length === 4) ? length : 3);
+      return month;
+    }
+    while (MONTHS.charCodeAt(start++) !== 0x20);
+  }
+  fail();
+  return 0;
+}
+
+function readMeridiem(): void {
+  const isAfternoon = peekLetter(0) === 0x70;
+  if ((!isAfternoon && peekLetter(0) !== 0x61) || peekLetter(1) !== 0x6d || hours < 1 || hours > 12) fail();
+  skip(2);
+  hours = (hours % 12) + (isAfternoon ? 12 : 0);
+}
+
+function readZone(): void {
+  if (peekLetter(0) === 0x75 && peekLetter(1) === 0x74 && peekLetter(2) === 0x63) skip(3);
+  else seconds -= readOffset();
+  parts |= TimeParts.Offset;
+}
+
+/** Any usual time of day: seconds, a fraction, AM or PM and an offset may each be there or not. */
+function readLooseClock(): void {
+  parts |= TimeParts.Clock;
+  hours = readNumber(1, 2, 23);
+  expect(COLON);
+  seconds = readNumber(2, 2, 59) * 60;
+  if (accept(COLON)) {
+    seconds += readNumber(2, 2, 59);
+    nanoseconds = readFraction(NANOSECONDS, true);
+  }
+  accept(SPACE);
+  if (peekLetter(1) === 0x6d) {
+    readMeridiem();
+    accept(SPACE);
+  }
+  if (!atEnd()) readZone();
+}
+
+function readDirective(letter: u32): void {
+  if (letter === 0x59 || letter === 0x79) {
+    years = letter === 0x59 ? readNumber(4, 4, 9999) : ((readNumber(2, 2, 99) + 31) % 100) + 1969;
+    parts |= TimeParts.Date;
+  } else if (letter === 0x6d) months = <u32>readNumber(1, 2, 12);
+  else if (letter === 0x62 || letter === 0x42) months = readMonthName();
+  else if (letter === 0x64) days = <u32>readNumber(1, 2, 31);
+  else if (letter === 0x48 || letter === 0x49) {
+    hours = readNumber(1, 2, 23);
+    parts |= TimeParts.Clock;
+  } else if (letter === 0x4d) seconds += readNumber(2, 2, 59) * 60;
+  else if (letter === 0x53) seconds += readNumber(2, 2, 59);
+  else if (letter === 0x66) {
+    if (!atDigit()) fail();
+    for (let worth = NANOSECONDS / 10; worth > 0 && atDigit(); worth /= 10)
+      nanoseconds += readNumber(1, 1, 9) * worth;
+  } else if (letter === 0x70) readMeridiem();
+  else if (letter === 0x7a) readZone();
+  else if (letter === 0x7e) {
+    if (!(parts & TimeParts.Date) || accept(0x54) || accept(SPACE)) readLooseClock();
+  } else expect(letter);
+}
+
+/**
+ * Parses to steps since 1970, or since midnight if the format has no year. It knows the directives
+ * Y y m b B d H I M S f p z, and ~ for a time of day in any usual spelling, which after a date may be missing.
+ * Sets `isLocal` where there is no offset; a value with digits finer than a step becomes null. Returns `TimeParts`.
+ */
+export function parseFormatted(
+  format: usize,
+  formatLength: u32,
+  perSecond: i32,
+  views: usize,
+  validity: usize,
+  rows: i32,
+  out: usize,
+  isLocal: usize,
+): i32 {
+  const step = NANOSECONDS / perSecond;
+  let allParts = 0;
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    beginReading(at<u64>(views, row));
+    years = 1970;
+    months = 1;
+    days = 1;
+    hours = 0;
+    seconds = 0;
+    nanoseconds = 0;
+    parts = 0;
+    for (let next = format; next < format + formatLength && !hasFailed(); next++) {
+      if (load<u8>(next) === 0x25) readDirective(load<u8>(++next));
+      else expect(load<u8>(next));
+    }
+    const day = daysOfDate(years, months, days);
+    if (day === NO_SUCH_DAY || nanoseconds % step !== 0) fail();
+    else
+      put<i64>(
+        out,
+        row,
+        combine(day, SECONDS_PER_DAY * perSecond, (hours * 3600 + seconds) * perSecond + nanoseconds / step),
+      );
+    put<u8>(isLocal, row, <u8>!(parts & TimeParts.Offset));
+    if (hasFailed() || !atEnd()) setNull(validity, row);
+    allParts |=
+      parts |
+      (parts & TimeParts.Offset ? 0 : TimeParts.NoOffset) |
+      (nanoseconds % 1000 !== 0 ? TimeParts.Nanoseconds : 0);
+  }
+  return allParts;
+}

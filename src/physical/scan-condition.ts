@@ -1,0 +1,95 @@
+// The part of a stage's filters that bounds can decide, by which a reader passes over files and row groups.
+import { type DType, dtypeEquals, isInteger, isNested, isNumeric } from '../core/dtype.js';
+import type { Condition } from '../core/sources.js';
+import { type Stored, widthOf } from '../core/storage.js';
+import { ALWAYS } from '../io/conditions.js';
+import type { Call, ColumnRef, Expr } from '../plan/nodes.js';
+import type { FilterChain } from './program-builder.js';
+
+const MIRRORED = { eq: 'eq', ne: 'ne', lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' } as const;
+/** Past these, a condition costs more to test than it is likely to save. */
+const DEEPEST_LOGIC = 8;
+const MOST_MEMBERS = 256;
+
+/** The column behind an expression, if only a cast that changes no value lies between. */
+function columnIn(expr: Expr): ColumnRef | undefined {
+  if (expr.kind === 'column') return expr;
+  if (expr.kind !== 'call' || expr.name !== 'cast' || expr.args[0].kind !== 'column') return undefined;
+  const [from, to] = [expr.args[0].dtype, expr.dtype];
+  const isExact =
+    to.kind === 'Float64'
+      ? isNumeric(from) && widthOf(from) < 8
+      : isInteger(from) && isInteger(to) && expr.options?.strict;
+  return isExact ? expr.args[0] : undefined;
+}
+
+/** A literal in the terms of a column's stored values. */
+function comparableValue(value: Stored, own: DType, column: DType): Stored | undefined {
+  if (value === null || isNested(column)) return undefined;
+  if (own.kind === 'Decimal' && column.kind === 'Decimal' && typeof value === 'bigint') {
+    return own.scale <= column.scale ? value * 10n ** BigInt(column.scale - own.scale) : undefined;
+  }
+  return dtypeEquals(own, column) || (isNumeric(own) && isNumeric(column)) ? value : undefined;
+}
+
+function comparison(kind: keyof typeof MIRRORED, left: Expr, right: Expr): Condition | undefined {
+  const column = columnIn(left);
+  const value =
+    column && right.kind === 'literal' ? comparableValue(right.value, right.dtype, column.dtype) : undefined;
+  return column && value !== undefined ? { kind, column: column.name, value } : undefined;
+}
+
+/** The form that `isIn` takes for a list of plain values. */
+function membership({ args: [isNull, hasNull, lookup] }: Call): Condition | undefined {
+  if (isNull.kind !== 'call' || isNull.name !== 'isNull' || lookup.kind !== 'call' || lookup.name !== 'isIn')
+    return undefined;
+  const [column, list] = lookup.args;
+  if (
+    column.kind !== 'column' ||
+    isNull.args[0] !== column ||
+    hasNull.kind !== 'literal' ||
+    list.kind !== 'literal'
+  )
+    return undefined;
+  // isIn matches NaN, which bounds say nothing of.
+  if (!Array.isArray(list.value) || list.value.length > MOST_MEMBERS || list.value.includes(Number.NaN))
+    return undefined;
+  const parts = list.value.map((value): Condition => ({ kind: 'eq', column: column.name, value }));
+  return { kind: 'any', parts: hasNull.value ? [...parts, { kind: 'isNull', column: column.name }] : parts };
+}
+
+function conditionOf(expr: Expr, depth = 0): Condition {
+  if (expr.kind === 'column') return { kind: 'eq', column: expr.name, value: true };
+  if (expr.kind !== 'call' || depth === DEEPEST_LOGIC) return ALWAYS;
+  const { name, args } = expr;
+  const [left, right] = args;
+  switch (name) {
+    case 'and':
+    case 'or':
+      return { kind: name === 'and' ? 'all' : 'any', parts: args.map((arg) => conditionOf(arg, depth + 1)) };
+    case 'isNull':
+    case 'isNotNull':
+      return left.kind === 'column' ? { kind: name, column: left.name } : ALWAYS;
+    case 'eq':
+    case 'ne':
+    case 'lt':
+    case 'le':
+    case 'gt':
+    case 'ge':
+      return comparison(name, left, right) ?? comparison(MIRRORED[name], right, left) ?? ALWAYS;
+    case 'ifElse':
+      return membership(expr) ?? ALWAYS;
+    default:
+      return ALWAYS;
+  }
+}
+
+/** A row is of use if it may pass all filters on the way to any one operator. */
+export function scanCondition(paths: readonly (FilterChain | undefined)[]): Condition {
+  const ofPath = (filters: FilterChain | undefined): Condition => {
+    const parts: Condition[] = [];
+    for (let link = filters; link; link = link.before) parts.push(conditionOf(link.predicate));
+    return { kind: 'all', parts };
+  };
+  return { kind: 'any', parts: [...new Set(paths)].map(ofPath) };
+}
