@@ -1,11 +1,62 @@
 // Compression. Each codec is loaded on first use.
 import { pipeline, Readable } from 'node:stream';
 import * as zlib from 'node:zlib';
+import { Arena } from '../kernels/heap.js';
+import { kernels, memory } from '../kernels/module.js';
+import * as lz4 from './lz4.js';
 
+/** The input may be a view of WebAssembly memory. A call may grow that memory, which ends all views of it. */
 export interface Codec {
   compress(bytes: Uint8Array): Uint8Array;
   /** `size` is that of the result. It throws on damaged input, and never makes more than that. */
   decompress(bytes: Uint8Array, size: number): Uint8Array;
+  /** Set if a kernel does the work, which then needs no copies. */
+  readonly expand?: Expand;
+}
+
+/** Decompresses between two addresses. Gives the bytes made, at most `size`, or -1. */
+type Expand = (from: number, length: number, out: number, size: number) => number;
+
+/** Fills exactly `size` bytes at `out`, which must be the end of an allocation, from the bytes at `from`. */
+export function decompressInto(codec: Codec, from: number, length: number, out: number, size: number): void {
+  if (codec.expand) {
+    checkSize(codec.expand(from, length, out, size), size);
+    return;
+  }
+  const bytes = codec.decompress(memory.bytes.subarray(from, from + length), size);
+  checkSize(bytes.length, size);
+  memory.bytes.set(bytes, out);
+}
+
+function checkSize(made: number, size: number): void {
+  if (made !== size) throw new Error('compressed data does not decode to its stated size');
+}
+
+/** Gives a copy of what `work` makes in WebAssembly memory. */
+function inMemory(bytes: Uint8Array, work: (from: number, length: number, arena: Arena) => Uint8Array) {
+  const arena = new Arena();
+  try {
+    const { length } = bytes;
+    const isInside = bytes.buffer === memory.bytes.buffer;
+    const from = isInside ? bytes.byteOffset : arena.allocate(length);
+    if (!isInside) memory.bytes.set(bytes, from);
+    return new Uint8Array(work(from, length, arena));
+  } finally {
+    arena.free();
+  }
+}
+
+function kernelCodec(compress: Codec['compress'], expand: Expand): Codec {
+  return {
+    compress,
+    expand,
+    decompress: (bytes, size) =>
+      inMemory(bytes, (from, length, arena) => {
+        const out = arena.allocate(size);
+        checkSize(expand(from, length, out, size), size);
+        return memory.bytes.subarray(out, out + size);
+      }),
+  };
 }
 
 const ZSTD_LEVEL = 3;
@@ -18,12 +69,19 @@ function sized(size: number): { maxOutputLength: number; chunkSize: number } {
   return { maxOutputLength: Math.max(size, 1), chunkSize: Math.max(size + 1, zlib.constants.Z_MIN_CHUNK) };
 }
 
+/**
+ * The library allocates what the first frame claims to hold. After this empty frame, which claims nothing, it
+ * allocates the size that it is given.
+ */
+const UNSIZED_ZSTD_FRAME = Buffer.from('28b52ffd0000010000', 'hex');
+
 async function zstd(): Promise<Codec> {
   const { default: library } = await import('@bokuweb/zstd-wasm');
   await library.init();
   return {
     compress: (bytes) => library.compress(bytes, ZSTD_LEVEL),
-    decompress: (bytes, size) => library.decompress(bytes, { defaultHeapSize: size }),
+    decompress: (bytes, size) =>
+      library.decompress(Buffer.concat([UNSIZED_ZSTD_FRAME, bytes]), { defaultHeapSize: size }),
   };
 }
 
@@ -38,6 +96,11 @@ const CODECS = {
     decompress: (bytes, size) => zlib.brotliDecompressSync(bytes, sized(size)),
   }),
   zstd,
+  // The library's decoder writes as much as the input claims, and copies both ways.
+  snappy: async () => kernelCodec((await import('hysnappy')).snappyCompressor(), kernels.expandSnappy),
+  lz4Raw: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressBlock), lz4.expandBlock),
+  lz4Frame: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressFrame), lz4.expandFrames),
+  lz4Hadoop: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressBlock), lz4.expandHadoop),
 } satisfies Record<string, () => Promise<Codec>>;
 
 export type CodecName = keyof typeof CODECS;

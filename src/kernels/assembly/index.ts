@@ -2,6 +2,7 @@ export { Arithmetic, arithmetic, changeSign } from './arithmetic';
 export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
 export * from './cast';
 export * from './compare';
+export * from './compression';
 export { normalizeCsv } from './csv-dialects';
 export { CsvSetting, parseCsvColumn, viewCsvColumn } from './csv-fields';
 export { IndexReport, indexCsv, listRows } from './csv-index';
