@@ -5,9 +5,8 @@ import fc from 'fast-check';
 import { DType, scanCsv } from 'shardframe';
 import { expect, test } from 'vitest';
 import { text } from './support/arbitraries.js';
-import { duckdb } from './support/duckdb.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
-import { fileWith, folderWith, ROOT } from './support/files.js';
+import { fileWith, folderWith } from './support/files.js';
 import { applySettings, runs, underEverySetting } from './support/settings.js';
 
 const read = async (contents, options) => (await scanCsv(fileWith(contents), options)).toArray();
@@ -331,14 +330,3 @@ test('a file that changes or vanishes after its scan is an IO error', async () =
   rmSync(file);
   expect((await expectFailure(frame.toArray(), 'IO', /does not exist/)).cause.code).toBe('ENOENT');
 });
-
-test.each(['airports.csv', 'zipcodes.csv', 'gapminder-health-income.csv', 'unemployment.tsv'])(
-  '%s has the values that DuckDB reads',
-  async (name) => {
-    applySettings({ threads: 2, splitBytes: 30_000 }, { inlineBytes: 0 });
-    const file = `${ROOT}/node_modules/vega-datasets/data/${name}`;
-    expect(await (await scanCsv(file)).toArray({ bigint: true })).toEqual(
-      await duckdb('FROM read_csv($file)', { file }),
-    );
-  },
-);

@@ -62,3 +62,10 @@ export function underEverySetting(declare) {
 export function runs(count) {
   return { numRuns: Math.ceil(count * Number(process.env.SHARDFRAME_EFFORT ?? 1)) };
 }
+
+/** Collects the warnings of the current test. */
+export function collectWarnings() {
+  const warnings = [];
+  configure({ onWarning: (message) => warnings.push(message) });
+  return warnings;
+}

@@ -44,10 +44,7 @@ export function countTitleLines(lines: readonly Line[]): number {
       if (titles.some((line) => filledCells(line) >= width && !line.cells[0].startsWith('#'))) return 0;
       continue;
     }
-    if (
-      header.cells[0].startsWith('#') &&
-      lines.slice(count + 1).some((line) => line.cells.length > width + 1)
-    )
+    if (header.cells[0].startsWith('#') && lines.slice(count + 1).some((line) => filledCells(line) > width))
       continue;
     const hasNumbers = lines.slice(count + 1).some(({ cells }) => cells.some(isNumberOrDate));
     const hasGap = titles.some(
