@@ -15,15 +15,17 @@ function agree(value, expected) {
   return Math.abs(value - expected) <= Math.abs(expected) * RELATIVE_TOLERANCE;
 }
 
-/** Rows are matched by their text columns. Integers must be equal, and floats agree to nine digits. */
-export function checkAnswer(label, answer, expected) {
-  if (answer.length !== expected.length)
-    throw new Error(`${label} gave ${answer.length} rows, DuckDB ${expected.length}.`);
-  const reference = sorted(expected);
-  sorted(answer).forEach((row, position) => {
-    const same =
-      row.length === reference[position].length &&
-      row.every((value, column) => agree(value, reference[position][column]));
-    if (!same) throw new Error(`${label} gave [${row}] where DuckDB gave [${reference[position]}].`);
-  });
+/**
+ * How an answer differs, if it does. Rows are matched by their text columns. Integers must be equal, and
+ * floats agree to nine digits.
+ */
+export function differenceOf(answer, expected) {
+  if (answer.length !== expected.length) return `${answer.length} rows where DuckDB gave ${expected.length}`;
+  const [rows, reference] = [sorted(answer), sorted(expected)];
+  const wrong = rows.findIndex(
+    (row, at) =>
+      row.length !== reference[at].length ||
+      !row.every((value, column) => agree(value, reference[at][column])),
+  );
+  return wrong < 0 ? undefined : `[${rows[wrong]}] where DuckDB gave [${reference[wrong]}]`;
 }

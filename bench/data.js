@@ -1,7 +1,9 @@
 // Seeded data files. They are made once, outside the repository.
+import { execFileSync } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
 const FOLDER = process.env.SHARDFRAME_BENCH_DATA ?? join(tmpdir(), 'shardframe-bench');
 const ROWS_PER_WRITE = 20_000;
@@ -74,11 +76,19 @@ function untidy(random) {
 
 const TABLES = { h2o, untidy };
 
+export const outputFile = (format) => join(FOLDER, `output.${format}`);
+
 /** The path of a table with so many rows, which is written if it is not there yet. */
-export function dataFile(table, rows) {
-  const path = join(FOLDER, `${table}-${rows}.csv`);
+export function dataFile(table, rows, format = 'csv') {
+  const path = join(FOLDER, `${table}-${rows}.${format}`);
   if (existsSync(path)) return path;
   console.error(`Writing ${path}`);
+  if (format !== 'csv') {
+    // In a process of its own, which takes the peer's memory with it.
+    const script = fileURLToPath(new URL('./convert.js', import.meta.url));
+    execFileSync(process.execPath, [script, dataFile(table, rows), format, path], { stdio: 'inherit' });
+    return path;
+  }
   mkdirSync(FOLDER, { recursive: true });
   const { header, row } = TABLES[table](seededRandom(108), rows);
   const file = openSync(`${path}.part`, 'w');

@@ -3,9 +3,9 @@ import { fork } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { checkAnswer } from './answers.js';
-import { dataFile } from './data.js';
-import { JOBS } from './jobs.js';
+import { differenceOf } from './answers.js';
+import { dataFile, outputFile } from './data.js';
+import { CSV_JOBS, JOBS } from './jobs.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -25,10 +25,25 @@ const WARMUPS = 2;
 /** Arquero takes most of a minute a run, so it gets one cold and one warm. */
 const ENGINES = [
   { engine: 'shardframe', label: 'shardframe' },
-  { engine: 'duckdb', label: 'DuckDB', isPeer: true },
+  { engine: 'duckdb', label: 'DuckDB', isPeer: true, skips: ({ from, to }) => [from, to].includes('arrow') },
   { engine: 'polars', label: 'Polars', isPeer: true, collects: true },
-  { engine: 'polars', label: 'Polars, streaming', variant: 'streaming', isPeer: true, collects: true },
-  { engine: 'arquero', label: 'Arquero', collects: true, warmups: 0, runs: 1, rounds: 1 },
+  {
+    engine: 'polars',
+    label: 'Polars, streaming',
+    variant: 'streaming',
+    isPeer: true,
+    collects: true,
+    skips: ({ to }) => to,
+  },
+  {
+    engine: 'arquero',
+    label: 'Arquero',
+    collects: true,
+    warmups: 0,
+    runs: 1,
+    rounds: 1,
+    skips: ({ from, to }) => to || from !== 'csv',
+  },
 ].filter(({ engine }) => flags.engines.split(',').includes(engine));
 
 function measure(setup) {
@@ -56,22 +71,33 @@ const whole = (value) => Math.round(value).toLocaleString('en-US');
 const megabytes = (bytes) => whole(bytes / 1e6);
 
 /** Setups take turns, round after round, so that a noisy spell falls on all of them. */
-async function compare(job, file, setups) {
-  const { answer: expected } = await measure({ engine: 'duckdb', job, file, threads, runs: 0 });
+async function compare({ does, table, from, to }, setups, size = rows) {
+  const reference = {
+    engine: 'duckdb',
+    does: to ? 'load' : does,
+    file: dataFile(table, size),
+    threads,
+    runs: 0,
+  };
+  const { answer: expected } = await measure(reference);
+  const output = to && { format: to, path: outputFile(to) };
   const results = setups.map((setup) => ({ ...setup, colds: [], warms: [], peakBytes: 0 }));
   for (let round = 0; round < rounds; round++) {
     for (const [position, setup] of setups.entries()) {
       if (round >= (setup.rounds ?? rounds)) continue;
       const { cold, warm, peakBytes, resident, answer } = await measure({
-        job,
-        file,
+        does,
+        file: dataFile(table, size, from),
+        output,
         threads,
         runs,
         warmups: WARMUPS,
         ...setup,
       });
-      checkAnswer(setup.label, answer, expected);
       const result = results[position];
+      result.difference ??= differenceOf(answer, expected);
+      if (result.difference && setup.engine === 'shardframe')
+        throw new Error(`shardframe gave ${result.difference}.`);
       result.colds.push(cold);
       result.warms.push(...warm);
       Object.assign(result, { resident, peakBytes: Math.max(result.peakBytes, peakBytes) });
@@ -87,38 +113,45 @@ function printTable(title, header, lines) {
 }
 
 async function againstPeers(job) {
-  const { title, table, target } = JOBS[job];
-  const file = dataFile(table, rows);
-  const results = await compare(job, file, ENGINES);
+  const { title, table, from, to, target } = JOBS[job];
+  const all = await compare(
+    JOBS[job],
+    ENGINES.filter(({ skips }) => !skips?.(JOBS[job])),
+  );
+  const results = all.filter(({ difference }) => !difference);
+  // A writer's first run also loads the table.
+  const cold = (result) => (to ? ['', ''] : [whole(result.cold), ratio(result, 'cold')]);
+  const size = to ? '' : `, ${megabytes(statSync(dataFile(table, rows, from)).size)} MB`;
   const ratio = (result, kind) => {
     const peers = results.filter(({ isPeer }) => isPeer).map((peer) => peer[kind]);
     return peers.length > 0 ? `${(Math.min(...peers) / result[kind]).toFixed(2)}x` : '';
   };
   printTable(
-    `${title}, ${megabytes(statSync(file).size)} MB (target ${target}x)`,
+    `${title}${size}${target ? ` (target ${target}x)` : ''}`,
     ['Engine', 'Warm ms', 'Spread', 'Ratio', 'Cold ms', 'Cold ratio', 'Peak MB'],
     results.map((result) => [
       result.label,
       whole(result.warm),
       `${whole(Math.min(...result.warms))}–${whole(Math.max(...result.warms))}`,
       ratio(result, 'warm'),
-      whole(result.cold),
-      ratio(result, 'cold'),
+      ...cold(result),
       megabytes(result.peakBytes),
     ]),
   );
+  for (const { label, difference } of all)
+    if (difference) console.log(`\n${label} is left out: it gave ${difference}.`);
 }
 
 async function threadScaling() {
   const lines = [];
-  for (const [job, { title, table }] of Object.entries(JOBS)) {
+  for (const job of Object.values(CSV_JOBS)) {
     const setups = [1, 2].map((count) => ({
       engine: 'shardframe',
       label: `shardframe on ${count}`,
       threads: count,
     }));
-    const [one, two] = await compare(job, dataFile(table, rows), setups);
-    lines.push([title, whole(one.warm), whole(two.warm), `${(one.warm / two.warm).toFixed(2)}x`]);
+    const [one, two] = await compare(job, setups);
+    lines.push([job.title, whole(one.warm), whole(two.warm), `${(one.warm / two.warm).toFixed(2)}x`]);
   }
   printTable(
     'Two threads against one (target 1.7x)',
@@ -133,7 +166,7 @@ async function memory() {
   for (const job of ['filterGroup', 'filterGroupMany']) {
     const cells = [JOBS[job].title];
     for (const size of [rows, rows * 10]) {
-      const [{ peakBytes, warm }] = await compare(job, dataFile('h2o', size), [ours]);
+      const [{ peakBytes, warm }] = await compare(JOBS[job], [ours], size);
       cells.push(megabytes(peakBytes), whole(warm));
     }
     growth.push(cells);
@@ -142,9 +175,9 @@ async function memory() {
 
   const marks = [1, 10, 20, 30, 40, 50];
   const lines = [];
-  for (const [job, { title, table }] of Object.entries(JOBS)) {
-    const [{ resident }] = await compare(job, dataFile(table, rows), [{ ...ours, warmups: 0, runs: 50 }]);
-    lines.push([title, ...marks.map((run) => megabytes(resident[run - 1]))]);
+  for (const job of Object.values(CSV_JOBS)) {
+    const [{ resident }] = await compare(job, [{ ...ours, warmups: 0, runs: 50 }]);
+    lines.push([job.title, ...marks.map((run) => megabytes(resident[run - 1]))]);
   }
   printTable('Resident MB over 50 runs in one process', ['Job', ...marks.map((run) => `Run ${run}`)], lines);
 }

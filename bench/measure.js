@@ -1,12 +1,22 @@
 // Times one job on one engine, in a process of its own, and sends the figures to the parent.
 import { Bench } from 'tinybench';
 
-const { engine, variant, job, file, threads, runs, warmups = 0, collects } = JSON.parse(process.argv[2]);
+const {
+  engine,
+  variant,
+  does,
+  file,
+  output,
+  threads,
+  runs,
+  warmups = 0,
+  collects,
+} = JSON.parse(process.argv[2]);
 
 const began = performance.now();
 const { default: open } = await import(`./engines/${engine}.js`);
-const run = (await open(threads, variant))[job];
-let result = await run(file);
+const run = (await open(threads, variant))[does];
+let result = await run(file, output);
 const cold = performance.now() - began;
 
 const resident = [];
@@ -20,9 +30,9 @@ const bench = new Bench({
   retainSamples: true,
 });
 bench.add(
-  job,
+  does,
   async () => {
-    result = await run(file);
+    result = await run(file, output);
   },
   {
     async: true,

@@ -1,4 +1,12 @@
-import { configure, scanCsv } from '../../dist/index.js';
+import { configure, scan, scanCsv } from '../../dist/index.js';
+import { written } from '../peer-files.js';
+
+const WRITERS = {
+  csv: (table, path) => table.writeCsv(path),
+  ndjson: (table, path) => table.writeNdjson(path),
+  parquet: (table, path) => table.writeParquet(path, { compression: 'snappy' }),
+  arrow: (table, path) => table.writeIpc(path),
+};
 
 const held = async (frame) => {
   const result = await frame.compute();
@@ -15,11 +23,12 @@ const filterGroup = (key) => async (file) =>
 
 export default function open(threads) {
   configure({ threads });
+  let source;
   return {
     filterGroup: filterGroup('id1'),
     filterGroupMany: filterGroup('id3'),
     async load(file) {
-      const table = await (await scanCsv(file)).compute();
+      const table = await (await scan(file)).compute();
       const summary = table.groupBy('id1', 'id2').aggregate((g) => ({
         id3: g.col('id3').max(),
         ...Object.fromEntries(
@@ -27,6 +36,11 @@ export default function open(threads) {
         ),
       }));
       return { rows: () => summary.toArray(), free: () => table.dispose() };
+    },
+    async write(file, output) {
+      source ??= await (await scanCsv(file)).compute();
+      await WRITERS[output.format](source, output.path);
+      return written(output);
     },
     untidy: async (file) =>
       held(
