@@ -229,6 +229,14 @@ test('bytes that the encoding does not have are refused, naming it', async () =>
   await expectFailure(read('a\n', { encoding: 'klingon' }), 'INVALID_ARGUMENT');
 });
 
+test('too many columns are refused, whatever the delimiter', async () => {
+  for (const delimiter of ',\t')
+    await expectFailure(scanText(`a${delimiter}`.repeat(1e6)), 'LIMIT', /line 1.*100,000 columns/);
+  applySettings({}, { mostColumns: 2 });
+  expect(await read('a\tb\n1\tw,x,y,z\n')).toEqual([[1, 'w,x,y,z']]);
+  await expectFailure(scanCsv([fileWith('a,b\n'), fileWith('c,d\n')]), 'LIMIT', /4 columns/);
+});
+
 const VEGA = `${ROOT}/node_modules/vega-datasets/data`;
 
 test.each(readdirSync(VEGA).filter((name) => /\.[ct]sv$/.test(name)))(

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { text } from './support/arbitraries.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
 import { fileWith, folderWith } from './support/files.js';
-import { applySettings, runs, underEverySetting } from './support/settings.js';
+import { applySettings, collectWarnings, runs, underEverySetting } from './support/settings.js';
 
 const read = async (contents, options) => (await scanCsv(fileWith(contents), options)).toArray();
 
@@ -102,6 +102,7 @@ underEverySetting(() => {
   });
 
   test('a damaged file is read or refused with PARSE, and the same at any split', async () => {
+    collectWarnings();
     const noise = fc.array(fc.constantFrom('1', 'x', ',', ',', '"', '\n', '\n', '\r', '-', '.'), {
       maxLength: 30,
       size: 'max',

@@ -7,7 +7,7 @@ import { ShardframeError } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
 import type { BadRow, FileVersion, FormatName, ScanFile } from '../core/sources.js';
 import type { Stored } from '../core/storage.js';
-import { quoted } from '../core/text.js';
+import { countOf, quoted } from '../core/text.js';
 import { FileFinder, type Source } from '../io/find-files.js';
 import { describePath } from '../io/io-errors.js';
 import { canCast } from '../plan/casts.js';
@@ -144,6 +144,10 @@ export async function scanFiles<S extends Schema>(
     const own = new Set(files.flatMap((file) => file.names));
     const folders = files.flatMap((file) => file.folders);
     const names = [...new Set([...(own.size > 0 ? own : declared), ...folders.map(([name]) => name)])];
+    if (names.length > finder.config.mostColumns) {
+      const message = `The scan of ${describePath(files[0].path)} has ${countOf(names.length, 'column')}, more than the limit of ${countOf(finder.config.mostColumns, 'column')}. Split the data, or store it with a row for each value.`;
+      throw new ShardframeError('LIMIT', message, { file: files[0].path });
+    }
     const unknown = declared.find((name) => !own.has(name) && !names.includes(name));
     if (unknown !== undefined) throw columnNotFound(unknown, names);
 

@@ -42,6 +42,8 @@ const DEFAULT_TUNING = {
   guessBytes: 32 * KIB,
   /** A longer row is far more likely an unclosed quote. */
   longestRowBytes: 128 * MIB,
+  /** A file of this many columns takes some ten seconds and a gigabyte to load, however few its rows. */
+  mostColumns: 100_000,
   /** Bytes asked of a web server at a time, when a whole file is fetched. */
   requestBytes: 16 * MIB,
   /** The wait before a request is tried again; it doubles each time. */

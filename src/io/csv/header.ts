@@ -52,6 +52,18 @@ function textAt(source: LocalSource, start: number, length: number): string {
   return bytes.toString('latin1');
 }
 
+function checkWidth(window: TextWindow, line: number, mostColumns: number): void {
+  if (window.fieldCount(line) <= mostColumns) return;
+  const problem = `there are ${countOf(window.fieldCount(line), 'field')}, more than the limit of ${countOf(mostColumns, 'column')}`;
+  throw new TextFault(
+    window.lineOffset(line),
+    problem,
+    'Check that its rows end in line breaks.',
+    {},
+    'LIMIT',
+  );
+}
+
 /** The first lines after `skipRows` that are neither blank nor comments. A fault ends the list, and is thrown if it is empty. */
 function firstLines(
   source: LocalSource,
@@ -72,14 +84,12 @@ function firstLines(
     ) {
       loadLines(window, offset, LOOK_BYTES, tuning.longestRowBytes);
       for (let line = 0; line < window.lineCount && lines.length < LOOK_LINES; line++) {
+        if (toSkip-- > 0) continue;
+        checkWidth(window, line, tuning.mostColumns);
         const cells = Array.from({ length: window.fieldCount(line) }, (_, field) =>
           window.fieldBytes(window.line(line), field).toString(),
         );
-        if (
-          toSkip-- > 0 ||
-          (cells.length === 1 && cells[0].trim() === '') ||
-          cells[0].charCodeAt(0) === dialect.comment
-        )
+        if ((cells.length === 1 && cells[0].trim() === '') || cells[0].charCodeAt(0) === dialect.comment)
           continue;
         lines.push({
           cells,
@@ -139,6 +149,7 @@ function chooseReading(
     return { dialect, titles: lines.slice(0, titleCount), lines: lines.slice(titleCount) };
   };
   let best: Reading | undefined;
+  let refusal: TextFault | undefined;
   for (const delimiter of delimiters) {
     try {
       const reading = readWith(delimiter, false);
@@ -146,8 +157,10 @@ function chooseReading(
       if (scoreOf(reading) === 2) break;
     } catch (error) {
       if (!(error instanceof TextFault)) throw error;
+      if (error.code === 'LIMIT') refusal ??= error;
     }
   }
+  if (refusal && !best) throw refusal;
   return best ?? readWith(delimiters[0], false);
 }
 
