@@ -29,6 +29,7 @@ export type { RunOptions, ValueOptions } from './api/run.js';
 export { date, isNull, lit, Scalar } from './api/scalar.js';
 export { scanCsv } from './api/scan-csv.js';
 export type { ScanCsvOptions } from './api/scan-csv-options.js';
+export { scanJson, scanNdjson } from './api/scan-json.js';
 export type { ScanOptions, ScanTextOptions } from './api/scanning.js';
 export type { ShowOptions } from './api/show.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';

@@ -62,8 +62,9 @@ import type {
   RowOf,
   ValueOf,
 } from './types.js';
-import type { Destination } from './write.js';
+import type { Destination, WriteTextOptions } from './write.js';
 import { type WriteCsvOptions, writeCsv } from './write-csv.js';
+import { writeNdjson } from './write-ndjson.js';
 
 /** A value, or a function that makes it from the frame. */
 type From<Frame, Value> = Value | ((frame: Frame) => Value);
@@ -385,6 +386,14 @@ export class DataFrame<
   /** Writes CSV on all threads. A file appears whole, or stays as it was. */
   writeCsv(destination: Destination, options: WriteCsvOptions<NameIn<S>> = {}): Promise<void> {
     return writeCsv(this.toPlan(), destination, options);
+  }
+
+  /**
+   * Writes one JSON object a line, on all threads. Times are ISO 8601 strings, Binary is base64, and NaN and the
+   * infinities, for which JSON has no number, are the strings `"NaN"`, `"Infinity"` and `"-Infinity"`.
+   */
+  writeNdjson(destination: Destination, options: WriteTextOptions<NameIn<S>> = {}): Promise<void> {
+    return writeNdjson(this.toPlan(), destination, options);
   }
 
   toString(): string {

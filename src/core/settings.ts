@@ -54,6 +54,12 @@ const DEFAULT_TUNING = {
   inferWholeBytes: 32 * MIB,
   sampleBlocks: 32,
   sampleBlockBytes: 32 * KIB,
+  /** A batch of JSON rows ends early when the cells of its keys take this much, so that many keys do not fill memory. */
+  jsonCellBytes: 4 * MIB,
+  /** JSON rows with more different keys than this hold data in their keys. */
+  mostJsonColumns: 16_384,
+  /** So does a nested object with more fields than this, its own and its children's. It is inferred as JSON text. */
+  mostStructFields: 1000,
   /** A partition's text column is kept as a dictionary up to this many distinct values. */
   dictionaryValues: 2048,
   /** A task hands its groups on at this count, which bounds its table. */

@@ -4,8 +4,10 @@ import type { Reader, Writer } from './format.js';
 
 export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
   csv: async () => (await import('./csv/reader.js')).csvReader,
+  json: async () => (await import('./json/reader.js')).jsonReader,
 };
 
 export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
   csv: async () => (await import('./csv/writer.js')).csvWriter,
+  json: async () => (await import('./json/writer.js')).ndjsonWriter,
 };

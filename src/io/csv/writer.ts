@@ -12,7 +12,7 @@ import type { Encoder, Writer } from '../format.js';
 const COLON = 0x3a;
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 /** Few leases, and a buffer that stays near the cache. */
-const PIECE_SHARE_OF_SPLIT = 1 / 4;
+export const PIECE_SHARE_OF_SPLIT = 1 / 4;
 
 export interface CsvFormat {
   readonly delimiter: number;

@@ -40,7 +40,7 @@ export enum Finding {
 }
 
 /** 0 for what is no integer. */
-function classifyInteger(start: usize, end: usize): i32 {
+export function classifyInteger(start: usize, end: usize): i32 {
   const spelling = scanInteger(start, end);
   if (spelling === Spelling.NotANumber) return 0;
   if (leadingZero) return Seen.Text;

@@ -1,4 +1,5 @@
 export { Arithmetic, arithmetic, changeSign } from './arithmetic';
+export * from './base64';
 export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
 export * from './cast';
 export * from './compare';
@@ -25,6 +26,11 @@ export { formatNumbers, LONGEST_SPELLING } from './format-number';
 export { bucketsOfHashes, hashColumn, orderById } from './hash';
 export { formatTimes, parseTimes, TimeText } from './iso-time';
 export * from './join';
+export * from './json-cells';
+export { addJsonKey, JsonEntry, JsonTable } from './json-objects';
+export * from './json-rows';
+export { DEEPEST_JSON, JsonFault, JsonKind } from './json-scan';
+export * from './json-write';
 export * from './key-rows';
 export * from './key-table';
 export { endsOfViews, listItems, medians, packLists } from './lists';

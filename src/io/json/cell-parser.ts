@@ -1,0 +1,143 @@
+// Turns the cells of one column into a vector of its dtype.
+import { childDTypes, isNumeric, isTemporal, type Struct, type TemporalDType } from '../../core/dtype.js';
+import type { DType } from '../../core/dtypes.js';
+import { wideOf, widthOf } from '../../core/storage.js';
+import { convertNumbers, convertWith } from '../../kernels/casts/numbers.js';
+import { fromText, parseFormatted } from '../../kernels/casts/text.js';
+import { checkTimes } from '../../kernels/casts/times.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels, laneCode, memory, wordAt } from '../../kernels/module.js';
+import { ALL_VALID, allocateValues, bothValid, simplifyValidity, type Vector } from '../../kernels/vector.js';
+import type { ReadColumn } from '../format.js';
+import type { TextFault } from '../text-faults.js';
+import { type Cells, fieldOf, NUMBERS, STRINGS, splitLists, splitObjects, textOf, VALUES } from './cells.js';
+import { keyFault, misfit } from './faults.js';
+import { JsonKeys } from './key-table.js';
+import { ISO_FORMAT } from './survey.js';
+
+const OPEN_OBJECT = 0x7b;
+
+/** A value that does not fit. It is described only if a user will hear of it. */
+export interface Misfit {
+  readonly address: number;
+  describe(offsetOf: (address: number) => number): TextFault;
+}
+
+function parseNumbers(cells: Cells, dtype: DType, takesText: boolean): Vector {
+  const { address, stride, rows, arena } = cells;
+  const lane = dtype.kind === 'Bool' ? dtype : (wideOf(dtype) ?? dtype);
+  const [values, validity] = [allocateValues(lane, cells), arena.filled(rows, 1)];
+  kernels.parseJsonCells(
+    laneCode(lane),
+    takesText,
+    address,
+    stride,
+    rows,
+    arena.allocate(rows * 12),
+    values,
+    validity,
+  );
+  return convertNumbers({ dtype: lane, values, validity }, dtype, cells);
+}
+
+/** Each row from the first vector in which it is not null. Both have flags. */
+function either(first: Vector, second: Vector, cells: Cells): Vector {
+  return convertWith(first, first.dtype, cells, (validity, out) => {
+    kernels.choose(widthOf(first.dtype), first.validity, first.values, second.values, cells.rows, out);
+    kernels.choose(1, first.validity, first.validity, second.validity, cells.rows, validity);
+  });
+}
+
+/** From ISO text, from the looser text that inference takes, or from a count of the dtype's own steps. */
+function parseDeclaredTimes(cells: Cells, dtype: TemporalDType): Vector {
+  const text = textOf(cells, STRINGS);
+  const iso = fromText(text, dtype, true, cells);
+  if (listMisfits(cells, iso.validity).count === 0) return iso;
+  const loose = either(iso, fromText(text, dtype, true, cells, ISO_FORMAT), cells);
+  return either(loose, checkTimes(parseNumbers(cells, dtype, false), cells), cells);
+}
+
+function parseInferredTimes(cells: Cells, dtype: TemporalDType): Vector {
+  const text = textOf(cells, STRINGS);
+  if (dtype.kind !== 'Datetime') return fromText(text, dtype, true, cells, ISO_FORMAT);
+  // Instants and readings of a wall clock cannot share a column.
+  const { counts, isLocal: fits } = parseFormatted(text, dtype, ISO_FORMAT, cells);
+  if (dtype.timeZone !== null) kernels.notFlags(fits, cells.rows, fits);
+  return { dtype, values: counts.values, validity: bothValid(counts.validity, fits, cells) };
+}
+
+function parseFlat(cells: Cells, dtype: DType, declared: boolean): Vector {
+  if (isTemporal(dtype)) return (declared ? parseDeclaredTimes : parseInferredTimes)(cells, dtype);
+  if (dtype.kind === 'Decimal') return fromText(textOf(cells, STRINGS | NUMBERS), dtype, true, cells);
+  if (dtype.kind === 'Bool' || isNumeric(dtype)) return parseNumbers(cells, dtype, declared);
+  if (dtype.kind !== 'Binary') return fromText(textOf(cells, VALUES), dtype, true, cells);
+  const text = textOf(cells, STRINGS);
+  const bytes = cells.arena.allocate(kernels.totalLength(text.values, cells.rows));
+  return convertWith(text, dtype, cells, (validity, out) =>
+    kernels.decodeBase64(text.values, validity, cells.rows, bytes, out),
+  );
+}
+
+function listMisfits({ address, stride, rows, arena }: Cells, validity: number) {
+  const addresses = arena.allocate(rows * 4);
+  const count =
+    validity === ALL_VALID ? 0 : kernels.listJsonMisfits(address, stride, rows, validity, addresses);
+  return { addresses, count };
+}
+
+export class CellParser {
+  readonly column: ReadColumn;
+  readonly #arena: Arena;
+  readonly #tables = new Map<Struct, JsonKeys>();
+
+  constructor(column: ReadColumn, arena: Arena) {
+    this.column = column;
+    this.#arena = arena;
+  }
+
+  /** What does not fit becomes null, and is added to `misfits`. */
+  parse(cells: Cells, misfits: Misfit[], dtype = this.column.dtype): Vector {
+    const vector = this.#convert(cells, misfits, dtype);
+    const validity = simplifyValidity(vector.validity, cells.rows);
+    const { addresses, count } = listMisfits(cells, validity);
+    for (let at = 0; at < count; at++) {
+      const address = wordAt(addresses, at);
+      misfits.push({
+        address,
+        describe: (offsetOf) => this.#describe(address, dtype, offsetOf, cells.arena),
+      });
+    }
+    return { ...vector, dtype, validity };
+  }
+
+  #convert(cells: Cells, misfits: Misfit[], dtype: DType): Vector {
+    if (dtype.kind === 'List') {
+      const { values, validity, items } = splitLists(cells);
+      return { dtype, values, validity, children: [this.parse(items, misfits, dtype.item)] };
+    }
+    if (dtype.kind !== 'Struct') return parseFlat(cells, dtype, this.column.declared);
+    const keys = this.#keysOf(dtype);
+    let split = splitObjects(cells, keys);
+    for (; !split; split = splitObjects(cells, keys)) keys.grow();
+    const { members, validity } = split;
+    const children = childDTypes(dtype).map((child, field) =>
+      this.parse(fieldOf(members, field), misfits, child),
+    );
+    return { dtype, values: 0, validity, children };
+  }
+
+  #keysOf(dtype: Struct): JsonKeys {
+    const keys = this.#tables.get(dtype) ?? new JsonKeys(this.#arena, Object.keys(dtype.fields));
+    this.#tables.set(dtype, keys);
+    return keys;
+  }
+
+  #describe(address: number, dtype: DType, offsetOf: (address: number) => number, arena: Arena): TextFault {
+    if (dtype.kind !== 'Struct' || memory.bytes[address] !== OPEN_OBJECT)
+      return misfit(address, offsetOf(address), dtype, this.column);
+    const keys = this.#keysOf(dtype);
+    const report = arena.allocate(8);
+    kernels.explainJsonObject(keys.address, address, arena.allocate(keys.rowBytes), report);
+    return keyFault(wordAt(report), wordAt(report, 1), offsetOf(wordAt(report, 1)), this.column);
+  }
+}

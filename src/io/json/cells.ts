@@ -1,0 +1,67 @@
+// Cells are checked JSON values, still as text. Nested ones are taken apart a level at a time.
+import { DType } from '../../core/dtypes.js';
+import { kernels, memory } from '../../kernels/module.js';
+import type { Scratch, Vector } from '../../kernels/vector.js';
+import { CELL_BYTES, type JsonKeys } from './key-table.js';
+
+export interface Cells extends Scratch {
+  readonly address: number;
+  readonly stride: number;
+}
+
+/** A set of kinds, as bits. */
+export function kindsOf(...kinds: (keyof typeof kernels.JsonKind)[]): number {
+  return kinds.reduce((bits, kind) => bits | (1 << kernels.JsonKind[kind]), 0);
+}
+
+export const STRINGS = kindsOf('Text', 'Escaped');
+export const NUMBERS = kindsOf('Integer', 'Float');
+export const VALUES = STRINGS | NUMBERS | kindsOf('Bool', 'List', 'Object');
+
+/** If lists are longer than this on average, they are read twice, the first time only to count. */
+const EXPECTED_ITEMS = 16;
+
+/** One key's cells in rows of them. */
+export function fieldOf(members: Cells, field: number): Cells {
+  return { ...members, address: members.address + field * CELL_BYTES };
+}
+
+/** Strings decoded, and other values as they are written. Other kinds are null. */
+export function textOf({ address, stride, rows, arena }: Cells, kinds: number): Vector {
+  const [values, validity] = [arena.allocate(rows * 8), arena.allocate(rows)];
+  const room = kernels.viewJsonCells(address, stride, rows, kinds, values, validity);
+  if (room > 0) kernels.decodeJsonText(address, stride, rows, arena.allocate(room), values, validity);
+  return { dtype: DType.String, values, validity };
+}
+
+export function splitLists({ address, stride, rows, arena }: Cells): {
+  values: number;
+  validity: number;
+  items: Cells;
+} {
+  const [values, validity] = [arena.allocate(rows * 8), arena.allocate(rows)];
+  for (let room = Math.min(rows, 2 ** 16) * EXPECTED_ITEMS; ; ) {
+    const items = arena.allocate(room * CELL_BYTES);
+    const count = kernels.splitJsonLists(address, stride, rows, room, items, values, validity);
+    if (count <= room)
+      return { values, validity, items: { address: items, stride: CELL_BYTES, rows: count, arena } };
+    room = count;
+  }
+}
+
+/** Gives nothing if the table must grow first. */
+export function splitObjects(
+  { address, stride, rows, arena }: Cells,
+  keys: JsonKeys,
+): { validity: number; members: Cells } | undefined {
+  const members = { address: arena.allocate(rows * keys.rowBytes), stride: keys.rowBytes, rows, arena };
+  const validity = arena.allocate(rows);
+  return kernels.splitJsonObjects(keys.address, address, stride, rows, members.address, validity)
+    ? { validity, members }
+    : undefined;
+}
+
+/** The well-formed value at an address, as it is written. */
+export function writtenAt(address: number): string {
+  return memory.bytes.toString('utf8', address, kernels.endOfJsonValue(address) >>> 0);
+}

@@ -1,0 +1,110 @@
+// What a task finds out about the values in each place of the rows.
+import { DType } from '../../core/dtypes.js';
+import type { Tuning } from '../../core/settings.js';
+import { parseFormatted } from '../../kernels/casts/text.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels } from '../../kernels/module.js';
+import type { Evidence } from '../csv/inference.js';
+import { type Cells, fieldOf, kindsOf, STRINGS, splitLists, splitObjects, textOf, VALUES } from './cells.js';
+import { JsonKeys } from './key-table.js';
+
+/** A date, and perhaps a time of day. */
+export const ISO_FORMAT = '%Y-%m-%d%~';
+export const LISTS = kindsOf('List');
+export const OBJECTS = kindsOf('Object');
+const MISSING = kindsOf('Missing');
+
+/** The values in one place. */
+export interface Shape extends Evidence {
+  kinds: number;
+  seen: number;
+  timeParts: number;
+  /** Some string is no date. */
+  hasWords: boolean;
+  /** Its objects have too many keys to be a Struct. */
+  isMap: boolean;
+  item?: Shape;
+  /** In the order of first sight. */
+  readonly fields: Map<string, Shape>;
+}
+
+export function emptyShape(): Shape {
+  return { kinds: 0, seen: 0, timeParts: 0, hasWords: false, isMap: false, fields: new Map() };
+}
+
+export interface JsonFindings {
+  readonly shape: Shape;
+  readonly rows: number;
+  readonly bytes: number;
+  /** The first row's start was known, not guessed. */
+  readonly exact: boolean;
+}
+
+export class Survey {
+  readonly shape = emptyShape();
+  readonly #tuning: Tuning;
+  readonly #arena: Arena;
+  readonly #fields: Survey[] = [];
+  #keys: JsonKeys | undefined;
+  #items: Survey | undefined;
+
+  constructor(tuning: Tuning, arena: Arena) {
+    this.#tuning = tuning;
+    this.#arena = arena;
+  }
+
+  addMembers(members: Cells, keys: JsonKeys): void {
+    for (let field = 0; field < keys.count; field++) {
+      this.#fields[field] ??= new Survey(this.#tuning, this.#arena);
+      const survey = this.#fields[field];
+      const wasSeen = survey.shape.kinds !== 0;
+      survey.#add(fieldOf(members, field));
+      // The table also learns the keys of rows that turn out bad.
+      if (!wasSeen && survey.shape.kinds !== 0) this.shape.fields.set(keys.nameOf(field), survey.shape);
+    }
+  }
+
+  #add(given: Cells): void {
+    const { shape } = this;
+    const found = kernels.classifyJsonCells(given.address, given.stride, given.rows);
+    shape.kinds |= found & 0xffff & ~MISSING;
+    shape.seen |= found >>> 16;
+    if (!(found & VALUES)) return;
+    const kinds = shape.kinds & VALUES;
+    const cells = { ...given, arena: given.arena.child() };
+    if (kinds === LISTS) {
+      this.#items ??= new Survey(this.#tuning, this.#arena);
+      shape.item = this.#items.shape;
+      this.#items.#add(splitLists(cells).items);
+    } else if (kinds === OBJECTS) this.#addObjects(cells);
+    else if (!(kinds & ~STRINGS) && !shape.hasWords) this.#addStrings(cells);
+    cells.arena.free();
+  }
+
+  #addObjects(cells: Cells): void {
+    this.#keys ??= new JsonKeys(this.#arena);
+    const keys = this.#keys;
+    while (!this.shape.isMap) {
+      const split = splitObjects(cells, keys);
+      this.shape.isMap = keys.count > this.#tuning.mostStructFields;
+      if (this.shape.isMap) return;
+      if (split) {
+        this.addMembers(split.members, keys);
+        return;
+      }
+      cells.arena.reset();
+      keys.grow();
+    }
+  }
+
+  #addStrings(cells: Cells): void {
+    const text = textOf(cells, STRINGS);
+    const parse = (timeUnit: 'us' | 'ns') =>
+      parseFormatted(text, DType.Datetime({ timeUnit }), ISO_FORMAT, cells);
+    let tried = parse('us');
+    if (tried.parts & kernels.TimeParts.Nanoseconds) tried = parse('ns');
+    this.shape.timeParts |= tried.parts;
+    this.shape.hasWords =
+      kernels.countFlags(tried.counts.validity, cells.rows) < kernels.countFlags(text.validity, cells.rows);
+  }
+}
