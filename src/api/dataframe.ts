@@ -64,6 +64,7 @@ import type {
 } from './types.js';
 import type { Destination, WriteTextOptions } from './write.js';
 import { type WriteCsvOptions, writeCsv } from './write-csv.js';
+import { type WriteIpcOptions, writeIpc } from './write-ipc.js';
 import { writeNdjson } from './write-ndjson.js';
 
 /** A value, or a function that makes it from the frame. */
@@ -394,6 +395,11 @@ export class DataFrame<
    */
   writeNdjson(destination: Destination, options: WriteTextOptions<NameIn<S>> = {}): Promise<void> {
     return writeNdjson(this.toPlan(), destination, options);
+  }
+
+  /** Writes Arrow IPC on all threads, keeping every dtype. A file appears whole, or stays as it was. */
+  writeIpc(destination: Destination, options: WriteIpcOptions<NameIn<S>> = {}): Promise<void> {
+    return writeIpc(this.toPlan(), destination, options);
   }
 
   toString(): string {

@@ -175,16 +175,19 @@ export function fromArrow<S extends Schema = Schema>(table: Table): DataFrame<S>
     ),
   );
   const { partitionRows } = configuration();
+  const importers = names.map(
+    (name) =>
+      new ArrowImporter((problem) =>
+        invalidArgument(`Column ${quoted(name)} of the Arrow table is damaged: ${problem}.`),
+      ),
+  );
   function* pieces(): Drafts {
-    for (const batch of table.batches) {
-      const vectors = names.flatMap((_, at) => [batch.getChildAt(at)].filter((vector) => vector !== null));
-      for (let start = 0; start < batch.numRows; start += partitionRows) {
-        const rows = Math.min(partitionRows, batch.numRows - start);
+    for (const { data, numRows } of table.batches) {
+      for (let start = 0; start < numRows; start += partitionRows) {
+        const rows = Math.min(partitionRows, numRows - start);
         yield [
           rows,
-          vectors.map((vector, at) =>
-            new ArrowImporter(names[at], vector).draft(vector.data[0].slice(start, rows), dtypes[at]),
-          ),
+          importers.map((importer, at) => importer.draft(data.children[at].slice(start, rows), dtypes[at])),
         ];
       }
     }

@@ -50,6 +50,10 @@ const DEFAULT_TUNING = {
   retryMilliseconds: 250,
   /** A request that brings nothing for this long has failed. */
   silenceMilliseconds: 30_000,
+  /** Arrow is read at least this much at a time, so that small messages do not cost a read each. */
+  ipcReadBytes: 64 * KIB,
+  /** An Arrow record batch ends at this size, which stays near the cache for its writer and for its readers. */
+  ipcBatchBytes: 2 * MIB,
   /** Files up to this size are inferred whole. */
   inferWholeBytes: 32 * MIB,
   sampleBlocks: 32,

@@ -50,7 +50,7 @@ export interface BadRow {
   readonly message: string;
 }
 
-export type FormatName = 'csv' | 'json';
+export type FormatName = 'csv' | 'json' | 'ipc';
 
 export interface Scan {
   readonly format: FormatName;

@@ -5,9 +5,11 @@ import type { Reader, Writer } from './format.js';
 export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
   csv: async () => (await import('./csv/reader.js')).csvReader,
   json: async () => (await import('./json/reader.js')).jsonReader,
+  ipc: async () => (await import('./ipc/reader.js')).ipcReader,
 };
 
 export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
   csv: async () => (await import('./csv/writer.js')).csvWriter,
   json: async () => (await import('./json/writer.js')).ndjsonWriter,
+  ipc: async () => (await import('./ipc/writer.js')).ipcWriter,
 };

@@ -1,7 +1,7 @@
 // Dtypes from apache-arrow's types. It needs only the library's declarations, so nothing is loaded.
 import type * as Arrow from 'apache-arrow';
 import { checkDistinct } from '../core/checks.js';
-import { childDTypes, type TimeUnit } from '../core/dtype.js';
+import { type Categorical, childDTypes, type TimeUnit } from '../core/dtype.js';
 import { DType, MOST_DECIMAL_DIGITS } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
 import { quoted } from '../core/text.js';
@@ -21,6 +21,7 @@ export const TYPE = {
   Timestamp: 10,
   List: 12,
   Struct: 13,
+  Union: 14,
   FixedSizeBinary: 15,
   FixedSizeList: 16,
   Map: 17,
@@ -35,9 +36,28 @@ export const TYPE = {
 /** By Arrow's `TimeUnit`. */
 export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
 
-/** The key of a field's metadata that marks a dictionary as Categorical. Any other is only an encoding of String. */
+/** The key of a field's metadata that marks its text as Categorical. Any other dictionary is only an encoding of String. */
 export const CATEGORICAL_KEY = 'shardframe.categorical';
 
+export function markOf({ categories, ordered }: Categorical): string {
+  return categories ? 'given' : ordered ? 'open ordered' : 'open';
+}
+
+/** Whether the dtype of a field is made from the values of its dictionary. */
+export function hasCategories({ type, metadata }: Arrow.Field): boolean {
+  if (Number(type.typeId) !== TYPE.Dictionary || !TEXT_TYPES.includes(Number(type.dictionary.typeId)))
+    return false;
+  const mark = metadata.get(CATEGORICAL_KEY);
+  return mark ? !mark.startsWith('open') : type.isOrdered;
+}
+
+/** What a dtype needs of a field's data. */
+export interface Dictionaries {
+  readonly dictionary?: Iterable<string | null>;
+  readonly children: readonly Dictionaries[];
+}
+
+const TEXT_TYPES = [TYPE.Utf8, TYPE.LargeUtf8, TYPE.Utf8View];
 const DOUBLE_PRECISION = 2;
 const SIGNED: Readonly<Record<number, DType>> = {
   8: DType.Int8,
@@ -52,13 +72,10 @@ const UNSIGNED: Readonly<Record<number, DType>> = {
   64: DType.UInt64,
 };
 
-function dtypeOfDictionary(column: string, field: Arrow.Field, data: readonly Arrow.Data[]): DType {
+function dtypeOfDictionary(column: string, field: Arrow.Field, data: readonly Dictionaries[]): DType {
   const { dictionary, isOrdered } = field.type as Arrow.Dictionary;
-  const dtype = dtypeOfArrow(column, field.clone({ type: dictionary }), []);
-  const mark = field.metadata.get(CATEGORICAL_KEY);
-  if (dtype.kind !== 'String' || !(mark || isOrdered)) return dtype;
-  if (mark === 'open') return DType.Categorical({ ordered: isOrdered });
-  const dictionaries = new Set(data.flatMap((chunk) => chunk.dictionary ?? []));
+  if (!hasCategories(field)) return dtypeOfArrow(column, field.clone({ type: dictionary }), []);
+  const dictionaries = new Set(data.map((chunk) => chunk.dictionary ?? []));
   const categories = new Set<string>(
     [...dictionaries].flatMap((values) => [...values]).filter((value) => value !== null),
   );
@@ -66,7 +83,7 @@ function dtypeOfDictionary(column: string, field: Arrow.Field, data: readonly Ar
 }
 
 /** `data` are the field's chunks, whose dictionaries give the categories of a Categorical. */
-export function dtypeOfArrow(column: string, field: Arrow.Field, data: readonly Arrow.Data[]): DType {
+export function dtypeOfArrow(column: string, field: Arrow.Field, data: readonly Dictionaries[]): DType {
   const type: Arrow.DataType = field.type;
   const child = (at: number) =>
     dtypeOfArrow(
@@ -85,8 +102,10 @@ export function dtypeOfArrow(column: string, field: Arrow.Field, data: readonly 
       return DType.Float64;
     case TYPE.Utf8:
     case TYPE.LargeUtf8:
-    case TYPE.Utf8View:
-      return DType.String;
+    case TYPE.Utf8View: {
+      const mark = field.metadata.get(CATEGORICAL_KEY);
+      return mark?.startsWith('open') ? DType.Categorical({ ordered: mark !== 'open' }) : DType.String;
+    }
     case TYPE.Binary:
     case TYPE.LargeBinary:
     case TYPE.BinaryView:

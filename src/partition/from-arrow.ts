@@ -1,111 +1,177 @@
-// Reads the buffers of apache-arrow's tables. Kernels trust offsets, codes and UTF-8, so those are checked here.
-import { isUtf8 } from 'node:buffer';
+// Reads the buffers of apache-arrow's data. Kernels trust offsets, codes and UTF-8, so those are checked here.
 import type * as Arrow from 'apache-arrow';
-import type { DType, Struct } from '../core/dtype.js';
-import { invalidArgument, type ShardframeError } from '../core/errors.js';
-import { laneOf, NANOSECONDS, type Stored, widthOf } from '../core/storage.js';
+import type { Struct } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { categoriesByCode, laneOf, NANOSECONDS, type Stored, widthOf } from '../core/storage.js';
 import { quoted } from '../core/text.js';
+import {
+  gatherTexts,
+  isText,
+  joinTexts,
+  narrowed,
+  rebased,
+  stringsOf,
+  type Texts,
+  textsOfViews,
+} from './arrow-buffers.js';
 import { TIME_UNITS, TYPE } from './arrow-types.js';
 import { bitAt, bitmapOf, sliceBitmap } from './bitmap.js';
 import { bytesOf, type ChunkDraft, pieceOf } from './draft.js';
-import { draftStored, draftValues } from './from-values.js';
+import { draftStored } from './from-values.js';
 
 const HALF_PRECISION = 0;
 const MILLISECONDS_PER_DAY = 86_400_000;
 
-type IsValid = (row: number) => boolean;
+/** A bitmap, if any row is null. */
+type Validity = Uint8Array | undefined;
 
-/** Encodes one column, a chunk at a time. */
+/** The values of a dictionary, in one piece: text, or else bytes of the dtype's width. */
+interface Entries {
+  readonly validity: Validity;
+  readonly values: Texts | Uint8Array;
+}
+
+function validityOf(data: Arrow.Data): Validity {
+  return data.nullCount > 0 ? sliceBitmap(data.nullBitmap, data.offset, data.length) : undefined;
+}
+
+function draftOfTexts({ offsets, bytes }: Texts): ChunkDraft {
+  return { values: pieceOf(offsets), bytes: pieceOf(bytes) };
+}
+
+function evenOffsets({ length, stride }: Arrow.Data): Int32Array {
+  return new Int32Array(length + 1).map((_, row) => row * stride);
+}
+
+function halfToFloat(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const sign = bits >> 15 ? -1 : 1;
+  if (exponent === 31) return fraction ? Number.NaN : sign * Number.POSITIVE_INFINITY;
+  return sign * (exponent ? (1 + fraction) * 2 ** (exponent - 15) : fraction * 2 ** -14);
+}
+
+/** Encodes one column, a chunk at a time. A draft may be a view of the data. */
 export class ArrowImporter {
-  readonly #column: string;
-  readonly #vectorOf: (data: Arrow.Data) => Iterable<unknown>;
+  readonly #damaged: (problem: string) => Error;
+  /** Many chunks share a dictionary, and so may fields of different dtypes. */
+  readonly #entries = new WeakMap<Arrow.Vector, Map<DType, Entries>>();
 
-  /** `sample` is any vector: its class is the way to the library's own reading, for layouts other than ours. */
-  constructor(column: string, sample: Arrow.Vector) {
-    const Vector = sample.constructor as typeof Arrow.Vector;
-    this.#column = column;
-    this.#vectorOf = (data) => new Vector([data]);
+  constructor(damaged: (problem: string) => Error) {
+    this.#damaged = damaged;
   }
 
   draft(data: Arrow.Data, dtype: DType): ChunkDraft {
     if (Number(data.typeId) === TYPE.Null)
       return draftStored(new Array<Stored>(data.length).fill(null), dtype);
-    const validity = data.nullCount > 0 ? sliceBitmap(data.nullBitmap, data.offset, data.length) : undefined;
-    const draft = this.#buffers(data, dtype, (row) => !validity || bitAt(validity, 0, row));
-    if (draft) return { validity: validity && pieceOf(validity), ...draft };
-    return draftValues(
-      [...this.#vectorOf(data)],
-      dtype,
-      0,
-      data.length,
-      () => `Column ${quoted(this.#column)} of the Arrow table:`,
-    );
+    const validity = validityOf(data);
+    return { validity: validity && pieceOf(validity), ...this.#buffers(data, dtype, validity) };
   }
 
-  #damaged(problem: string): ShardframeError {
-    return invalidArgument(`Column ${quoted(this.#column)} of the Arrow table is damaged: ${problem}.`);
+  /** The values of a dictionary of text. */
+  strings(dictionary: Arrow.Vector): (string | null)[] {
+    return dictionary.data.flatMap((part) => {
+      const validity = validityOf(part);
+      return stringsOf(this.#texts(part, DType.String, validity)).map((text, row) =>
+        !validity || bitAt(validity, 0, row) ? text : null,
+      );
+    });
   }
 
   /** Offsets from 0, and where they began. */
   #offsets(data: Arrow.Data, limit: number): { offsets: Int32Array; first: number } {
-    const source: ArrayLike<number | bigint> = data.valueOffsets;
-    const first = Number(source[0] ?? 0);
-    const offsets = Int32Array.from(
-      { length: data.length + 1 },
-      (_, row) => Number(source[row] ?? 0) - first,
-    );
-    if (
-      first < 0 ||
-      first + offsets[data.length] > limit ||
-      offsets.some((offset, row) => offset < (offsets[row - 1] ?? 0))
-    ) {
-      throw this.#damaged('its offsets are out of order or out of range');
+    if (data.length === 0) return { offsets: new Int32Array(1), first: 0 };
+    const source = narrowed(data.valueOffsets, data.length + 1);
+    const offsets = source.length > data.length && rebased(source, limit);
+    if (!offsets) throw this.#damaged('its offsets are out of order or out of range');
+    return { offsets, first: source[0] };
+  }
+
+  #spans(data: Arrow.Data, validity: Validity): Texts {
+    const typeId = Number(data.typeId);
+    const bytes = bytesOf(data.values ?? new Uint8Array());
+    if (typeId === TYPE.FixedSizeBinary)
+      return { offsets: evenOffsets(data), bytes: bytes.subarray(0, data.length * data.stride) };
+    if (typeId === TYPE.Utf8View || typeId === TYPE.BinaryView) {
+      const texts = textsOfViews(bytes, data.variadicBuffers, validity, data.length);
+      if (!texts) throw this.#damaged('a view is out of range');
+      return texts;
     }
-    return { offsets, first };
+    const { offsets, first } = this.#offsets(data, bytes.length);
+    return { offsets, bytes: bytes.subarray(first, first + offsets[data.length]) };
   }
 
-  #bytes(data: Arrow.Data, isText: boolean): ChunkDraft {
-    const { offsets, first } = this.#offsets(data, data.values.length);
-    const bytes = bytesOf(data.values).subarray(first, first + offsets[data.length]);
-    if (isText && (!isUtf8(bytes) || offsets.some((offset) => (bytes[offset] & 0xc0) === 0x80)))
-      throw this.#damaged('its text is not valid UTF-8');
-    return { values: pieceOf(offsets), bytes: pieceOf(bytes) };
+  #texts(data: Arrow.Data, dtype: DType, validity: Validity): Texts {
+    const texts = this.#spans(data, validity);
+    if (dtype.kind !== 'Binary' && !isText(texts)) throw this.#damaged('its text is not valid UTF-8');
+    return texts;
   }
 
-  /** Keeps a text dictionary that is smaller than the rows it serves, and decodes one of fixed-width values. */
-  #dictionary(data: Arrow.Data, dtype: DType, isValid: IsValid): ChunkDraft | undefined {
-    const { dictionary } = data;
-    const size = dictionary?.length ?? 0;
-    const codes = Int32Array.from({ length: data.length }, (_, row) => {
-      if (!isValid(row)) return 0;
-      const code = Number(data.values[row]);
-      if (code < 0 || code >= size) throw this.#damaged('a code is not in its dictionary');
+  #valuesOf(dictionary: Arrow.Vector, dtype: DType): Entries['values'] {
+    const parts = dictionary.data;
+    if (laneOf(dtype) === 'Text')
+      return joinTexts(parts.map((part) => this.#texts(part, dtype, validityOf(part))));
+    if (dtype.kind === 'Bool') return Uint8Array.from(dictionary, Number);
+    if (dtype.kind !== 'Categorical')
+      return Buffer.concat(parts.flatMap((part) => this.draft(part, dtype).values?.view() ?? []));
+    const codes = new Map(categoriesByCode(dtype).map((category, code) => [category, code]));
+    const codeOf = (text: string | null) => {
+      const code = text === null ? 0 : codes.get(text);
+      if (code === undefined) throw this.#damaged(`${quoted(text ?? '')} is not one of its categories`);
       return code;
-    });
-    if (!dictionary || size === 0) return undefined;
-    if (laneOf(dtype) !== 'Text') {
-      const isFixedWidth = dtype.kind !== 'Bool' && dtype.kind !== 'Categorical';
-      return isFixedWidth ? this.#decoded(codes, dictionary, dtype, isValid) : undefined;
-    }
-    if (dictionary.data.length !== 1 || Number(dictionary.type.typeId) !== TYPE.Utf8) return undefined;
-    if (dictionary.nullCount > 0 || size > data.length) return undefined;
-    return {
-      values: pieceOf(codes),
-      dictionary: { rows: size, draft: this.#bytes(dictionary.data[0], true) },
     };
+    return bytesOf(Int32Array.from(this.strings(dictionary), codeOf));
   }
 
-  /** By bytes, as the library's own reading changes the units of times. */
-  #decoded(codes: Int32Array, dictionary: Arrow.Vector, dtype: DType, isValid: IsValid): ChunkDraft {
+  #entriesOf(dictionary: Arrow.Vector, dtype: DType): Entries {
+    const known = this.#entries.get(dictionary) ?? new Map<DType, Entries>();
+    const entries = known.get(dtype) ?? {
+      values: this.#valuesOf(dictionary, dtype),
+      validity:
+        dictionary.nullCount > 0
+          ? bitmapOf(dictionary.length, (code) => dictionary.isValid(code))
+          : undefined,
+    };
+    this.#entries.set(dictionary, known.set(dtype, entries));
+    return entries;
+  }
+
+  /** The code under a null is 0. */
+  #codes(data: Arrow.Data, size: number, validity: Validity): Int32Array {
+    const source = narrowed(data.values, data.length);
+    const codes = new Int32Array(data.length);
+    for (let row = 0; row < codes.length; row++) {
+      if (validity && !bitAt(validity, 0, row)) continue;
+      const code = source[row];
+      if (!(code >= 0 && code < size)) throw this.#damaged('a code is not in its dictionary');
+      codes[row] = code;
+    }
+    return codes;
+  }
+
+  /** Keeps a text dictionary that is smaller than the rows it serves, and decodes any other. */
+  #dictionary(data: Arrow.Data, dtype: DType, ownValidity: Validity): ChunkDraft {
+    const { dictionary, length: rows } = data;
+    const codes = this.#codes(data, dictionary?.length ?? 0, ownValidity);
+    if (!dictionary || dictionary.nullCount === dictionary.length)
+      return draftStored(new Array<Stored>(rows).fill(null), dtype);
+    const { values, validity: known } = this.#entriesOf(dictionary, dtype);
+    const bitmap = known
+      ? bitmapOf(rows, (row) => (!ownValidity || bitAt(ownValidity, 0, row)) && bitAt(known, 0, codes[row]))
+      : ownValidity;
+    const validity = bitmap && pieceOf(bitmap);
+    if ('offsets' in values) {
+      return known || dictionary.length > rows
+        ? { validity, ...draftOfTexts(gatherTexts(values, codes, bitmap)) }
+        : { values: pieceOf(codes), dictionary: { rows: dictionary.length, draft: draftOfTexts(values) } };
+    }
+    if (dtype.kind === 'Bool')
+      return { validity, values: pieceOf(bitmapOf(rows, (row) => values[codes[row]] === 1)) };
     const width = widthOf(dtype);
-    const distinct = Buffer.concat(
-      dictionary.data.flatMap((part) => this.draft(part, dtype).values?.view() ?? []),
-    );
-    const values = Buffer.alloc(codes.length * width);
-    for (const [row, code] of codes.entries())
-      distinct.copy(values, row * width, code * width, (code + 1) * width);
-    const validity = bitmapOf(codes.length, (row) => isValid(row) && dictionary.isValid(codes[row]));
-    return { values: pieceOf(values), validity: pieceOf(validity) };
+    const decoded = new Uint8Array(rows * width);
+    for (let row = 0, at = 0; row < rows; row++)
+      for (let from = codes[row] * width, end = from + width; from < end; from++)
+        decoded[at++] = values[from];
+    return { validity, values: pieceOf(decoded) };
   }
 
   /** Of 32 to 256 bits; the precision is known to fit 128. */
@@ -120,14 +186,20 @@ export class ArrowImporter {
     return { values: pieceOf(values) };
   }
 
-  #times(data: Arrow.Data, isValid: IsValid): ChunkDraft {
-    const step = BigInt(NANOSECONDS[TIME_UNITS[(data.type as Arrow.Time).unit]]);
-    const times = BigInt64Array.from({ length: data.length }, (_, row) => {
-      const time = isValid(row) ? BigInt(data.values[row]) * step : 0n;
-      if (time < 0n || time >= MILLISECONDS_PER_DAY * NANOSECONDS.ms)
-        throw this.#damaged('a time is not within a day');
-      return time;
-    });
+  #times(data: Arrow.Data, validity: Validity): ChunkDraft {
+    const step = NANOSECONDS[TIME_UNITS[(data.type as Arrow.Time).unit]];
+    const end = (MILLISECONDS_PER_DAY * NANOSECONDS.ms) / step;
+    const times = new Int32Array(data.length * 2);
+    const isWide = data.values.BYTES_PER_ELEMENT === 8;
+    const source = new Int32Array(data.values.buffer, data.values.byteOffset, data.length * (isWide ? 2 : 1));
+    for (let row = 0; row < data.length; row++) {
+      if (validity && !bitAt(validity, 0, row)) continue;
+      // A double holds every nanosecond of a day.
+      const count = isWide ? source[row * 2 + 1] * 2 ** 32 + (source[row * 2] >>> 0) : source[row];
+      if (count < 0 || count >= end) throw this.#damaged('a time is not within a day');
+      times[row * 2] = count * step;
+      times[row * 2 + 1] = (count * step) / 2 ** 32;
+    }
     return { values: pieceOf(times) };
   }
 
@@ -149,7 +221,7 @@ export class ArrowImporter {
     const [child] = data.children;
     const { offsets, first } =
       Number(data.typeId) === TYPE.FixedSizeList
-        ? { offsets: Int32Array.from({ length: data.length + 1 }, (_, row) => row * data.stride), first: 0 }
+        ? { offsets: evenOffsets(data), first: 0 }
         : this.#offsets(data, child.length);
     return {
       values: pieceOf(offsets),
@@ -157,19 +229,16 @@ export class ArrowImporter {
     };
   }
 
-  #buffers(data: Arrow.Data, dtype: DType, isValid: IsValid): ChunkDraft | undefined {
+  #buffers(data: Arrow.Data, dtype: DType, validity: Validity): ChunkDraft {
     const typeId = Number(data.typeId);
     const rows = { length: data.length };
-    if (typeId === TYPE.Dictionary) return this.#dictionary(data, dtype, isValid);
+    if (typeId === TYPE.Dictionary) return this.#dictionary(data, dtype, validity);
     if (dtype.kind === 'List') return this.#items(data, dtype.item);
     if (dtype.kind === 'Struct') return this.#fields(data, dtype);
-    if (laneOf(dtype) === 'Text')
-      return [TYPE.Utf8, TYPE.LargeUtf8, TYPE.Binary, TYPE.LargeBinary].includes(typeId)
-        ? this.#bytes(data, dtype.kind === 'String')
-        : undefined;
+    if (laneOf(dtype) === 'Text') return draftOfTexts(this.#texts(data, dtype, validity));
     if (dtype.kind === 'Bool') return { values: pieceOf(sliceBitmap(data.values, data.offset, data.length)) };
     if (typeId === TYPE.Float && Number((data.type as Arrow.Float).precision) === HALF_PRECISION)
-      return undefined;
+      return { values: pieceOf(Float32Array.from(rows, (_, row) => halfToFloat(data.values[row]))) };
     if (dtype.kind === 'Date' && data.values.BYTES_PER_ELEMENT === 8) {
       return {
         values: pieceOf(
@@ -177,8 +246,9 @@ export class ArrowImporter {
         ),
       };
     }
-    if (dtype.kind === 'Time') return this.#times(data, isValid);
-    if (dtype.kind === 'Decimal') return this.#decimals(data);
+    if (dtype.kind === 'Time') return this.#times(data, validity);
+    if (dtype.kind === 'Decimal' && (data.type as Arrow.Decimal).bitWidth !== 128)
+      return this.#decimals(data);
     return { values: pieceOf(bytesOf(data.values).subarray(0, data.length * widthOf(dtype))) };
   }
 }

@@ -2,7 +2,7 @@
 import * as Arrow from 'apache-arrow';
 import { type Categorical, childDTypes, type DType } from '../core/dtype.js';
 import { arrayOf, laneOf, widthOf } from '../core/storage.js';
-import { CATEGORICAL_KEY, TIME_UNITS } from './arrow-types.js';
+import { CATEGORICAL_KEY, markOf, TIME_UNITS } from './arrow-types.js';
 import { sliceBitmap } from './bitmap.js';
 import { ABSENT, type Chunk, type Partition } from './partition.js';
 import { store } from './store.js';
@@ -26,7 +26,14 @@ const SIMPLE_TYPES = {
   Time: Arrow.TimeNanosecond,
 };
 
-function typeOf(dtype: DType): Arrow.DataType {
+/** The type that holds a Categorical. */
+type CategoricalType = (dtype: Categorical) => Arrow.DataType;
+
+export function dictionaryType({ ordered }: Categorical, id?: number): Arrow.Dictionary {
+  return new Arrow.Dictionary(new Arrow.Utf8(), new Arrow.Int32(), id, ordered);
+}
+
+function typeOf(dtype: DType, categorical: CategoricalType): Arrow.DataType {
   switch (dtype.kind) {
     case 'Datetime':
       return new Arrow.Timestamp(TIME_UNITS.indexOf(dtype.timeUnit), dtype.timeZone);
@@ -35,22 +42,25 @@ function typeOf(dtype: DType): Arrow.DataType {
     case 'Decimal':
       return new Arrow.Decimal(dtype.scale, dtype.precision, 128);
     case 'Categorical':
-      return new Arrow.Dictionary(new Arrow.Utf8(), new Arrow.Int32(), undefined, dtype.ordered);
+      return categorical(dtype);
     case 'List':
-      return new Arrow.List(fieldOf('item', dtype.item));
+      return new Arrow.List(fieldOf('item', dtype.item, categorical));
     case 'Struct':
-      return new Arrow.Struct(Object.entries(dtype.fields).map(([name, field]) => fieldOf(name, field)));
+      return new Arrow.Struct(
+        Object.entries(dtype.fields).map(([name, field]) => fieldOf(name, field, categorical)),
+      );
     default:
       return new SIMPLE_TYPES[dtype.kind]();
   }
 }
 
-function fieldOf(name: string, dtype: DType): Arrow.Field {
-  const metadata =
-    dtype.kind === 'Categorical'
-      ? new Map([[CATEGORICAL_KEY, dtype.categories ? 'given' : 'open']])
-      : undefined;
-  return new Arrow.Field(name, typeOf(dtype), true, metadata);
+export function fieldOf(
+  name: string,
+  dtype: DType,
+  categorical: CategoricalType = dictionaryType,
+): Arrow.Field {
+  const metadata = dtype.kind === 'Categorical' ? new Map([[CATEGORICAL_KEY, markOf(dtype)]]) : undefined;
+  return new Arrow.Field(name, typeOf(dtype, categorical), true, metadata);
 }
 
 /** One dictionary for all batches of a Categorical, as Arrow's file format needs. */

@@ -1,0 +1,88 @@
+// Learns the columns of one Arrow file, and where its record batches lie.
+import { Message } from 'apache-arrow/ipc/metadata/message';
+import { type Field, Schema } from 'apache-arrow/schema';
+import type { DType } from '../../core/dtype.js';
+import { ShardframeError } from '../../core/errors.js';
+import type { Configuration } from '../../core/settings.js';
+import type { FileVersion } from '../../core/sources.js';
+import { printable, quoted } from '../../core/text.js';
+import { type Dictionaries, dtypeOfArrow, hasCategories } from '../../partition/arrow-types.js';
+import { ArrowImporter } from '../../partition/from-arrow.js';
+import { damaged, describePath } from '../io-errors.js';
+import { readDictionary } from './body.js';
+import { type Contents, readContents } from './contents.js';
+import { checkFields, childrenOf } from './fields.js';
+import { FORMAT, type IpcFile } from './ipc-file.js';
+import { MessageSource } from './message-source.js';
+
+/** The values of those dictionaries in a field that are a dtype's categories. */
+async function categoriesIn(field: Field, contents: Contents, source: MessageSource): Promise<Dictionaries> {
+  const children: Dictionaries[] = [];
+  for (const child of childrenOf(field)) children.push(await categoriesIn(child, contents, source));
+  if (!hasCategories(field)) return { children };
+  const importer = new ArrowImporter((problem) => new Error(`in ${quoted(field.name)}, ${problem}`));
+  const texts: (string | null)[][] = [];
+  for (const { id, parts } of contents.dictionaries)
+    if (id === field.type.id) texts.push(importer.strings(await readDictionary(source, parts, field.type)));
+  return { children, dictionary: texts.flat() };
+}
+
+async function columnsOf(contents: Contents, source: MessageSource, warn: (message: string) => void) {
+  const columns = { names: [] as string[], dtypes: [] as DType[], fields: [] as number[] };
+  const taken = new Set<string>();
+  const leaveOut = ({ name }: Field, reason: string) =>
+    warn(`${describePath(source.file.path)}: column ${quoted(name)} is left out, as ${reason}.`);
+  for (const [at, field] of contents.fields.entries()) {
+    if (taken.has(field.name)) {
+      leaveOut(field, 'an earlier one has the same name');
+      continue;
+    }
+    const categories = await categoriesIn(field, contents, source);
+    try {
+      columns.dtypes.push(dtypeOfArrow(field.name, field, [categories]));
+    } catch (error) {
+      if (!(error instanceof ShardframeError)) throw error;
+      leaveOut(field, `there is no dtype for its Arrow type, ${printable(String(field.type))}`);
+      continue;
+    }
+    taken.add(field.name);
+    columns.names.push(field.name);
+    columns.fields.push(at);
+  }
+  return columns;
+}
+
+export async function describeFile(
+  version: FileVersion,
+  config: Configuration,
+  signal: AbortSignal | undefined,
+): Promise<{ file: IpcFile; estimatedRows: number; warnings: string[] }> {
+  const source = new MessageSource(version, config, signal);
+  try {
+    const contents = await readContents(source);
+    const { fields, batches, dictionaries } = contents;
+    checkFields(version.path, fields);
+    const warnings: string[] = [];
+    const columns = await columnsOf(contents, source, (message) => warnings.push(message));
+    const largest = batches.reduce(
+      (most, block) => (block.bodyLength > most.bodyLength ? block : most),
+      batches[0],
+    );
+    const sample = largest && (await source.batchAt(largest)).batch;
+    const shares = batches.reduce(
+      (sum, { bodyLength }) => sum + (bodyLength + 1) / (largest.bodyLength + 1),
+      0,
+    );
+    const schema = Message.encode(Message.from(new Schema([...fields]))).slice();
+    return {
+      file: { ...version, ...columns, schema, batches, dictionaries, isCompressed: !!sample?.compression },
+      estimatedRows: Math.max(0, Math.round(shares * (sample?.length ?? 0))),
+      warnings,
+    };
+  } catch (cause) {
+    signal?.throwIfAborted();
+    throw damaged(version.path, FORMAT, cause);
+  } finally {
+    source.close();
+  }
+}

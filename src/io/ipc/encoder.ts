@@ -1,0 +1,162 @@
+// Vectors to messages.
+import {
+  BodyCompression,
+  BufferRegion,
+  DictionaryBatch,
+  FieldNode,
+  Message,
+  RecordBatch,
+} from 'apache-arrow/ipc/metadata/message';
+import { type Categorical, childDTypes, type DType } from '../../core/dtype.js';
+import type { Tuning } from '../../core/settings.js';
+import { categoriesByCode, laneOf, widthOf } from '../../core/storage.js';
+import { ChunkBuilder, pieceAt } from '../../kernels/chunk-builder.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels, memory, wordAt } from '../../kernels/module.js';
+import type { Batch, Scratch } from '../../kernels/vector.js';
+import { type ChunkDraft, copyBytes, type Piece, pieceOf } from '../../partition/draft.js';
+import { type Codec, loadCodec } from '../codecs.js';
+import type { Encoder } from '../format.js';
+import { BODY_CODECS, type BodyCodecName, CONTINUATION, padded } from './ipc-file.js';
+
+const NOTHING = pieceOf(new Uint8Array());
+
+export interface IpcFormat {
+  readonly format: 'file' | 'stream';
+  readonly codec: BodyCodecName | undefined;
+}
+
+export interface IpcNote {
+  readonly metaDataLength: number;
+}
+
+export interface Compression {
+  readonly header: BodyCompression;
+  readonly codec: Codec;
+}
+
+export async function compressionOf({ codec }: IpcFormat): Promise<Compression | undefined> {
+  return codec && { header: new BodyCompression(BODY_CODECS.indexOf(codec)), codec: await loadCodec(codec) };
+}
+
+/** A message's metadata, with its length before it. Without a message, the end of a stream. */
+export function framed(message?: Message): Buffer {
+  const metadata = message ? Message.encode(message) : new Uint8Array();
+  const bytes = Buffer.alloc(8 + padded(metadata.length));
+  bytes.writeInt32LE(CONTINUATION, 0);
+  bytes.writeInt32LE(bytes.length - 8, 4);
+  bytes.set(metadata, 8);
+  return bytes;
+}
+
+function compressed(piece: Piece, codec: Codec): Piece[] {
+  if (piece.byteLength === 0) return [];
+  return [pieceOf(BigInt64Array.of(BigInt(piece.byteLength))), pieceOf(codec.compress(piece.view()))];
+}
+
+/** A builder's pieces lie in WebAssembly memory. */
+function addressOf(piece: Piece): number {
+  return piece.view().byteOffset;
+}
+
+/** Zeroes what lies under nulls, which may be left from other data, and counts them. */
+function clearNulls({ validity, values }: ChunkDraft, dtype: DType, { rows, arena }: Scratch): number {
+  if (!validity) return 0;
+  const flags = arena.allocate(rows);
+  kernels.unpackBits(addressOf(validity), 0, rows, flags);
+  if (values && !['Text', 'List'].includes(laneOf(dtype))) {
+    const address = addressOf(values);
+    if (dtype.kind === 'Bool') kernels.andFlags(address, addressOf(validity), values.byteLength, address);
+    else kernels.choose(widthOf(dtype), flags, address, arena.filled(values.byteLength, 0), rows, address);
+  }
+  return rows - kernels.countFlags(flags, rows);
+}
+
+/** Our codes follow the order of the text; those of a file follow the list of categories. */
+function recode(values: Piece, dtype: Categorical, arena: Arena): void {
+  const places = arena.remember(dtype.categories ?? dtype, () => {
+    const listed = new Map(dtype.categories?.map((category, place) => [category, place]));
+    return Int32Array.from(categoriesByCode(dtype), (category) => listed.get(category) ?? 0);
+  });
+  const codes = new Int32Array(memory.bytes.buffer, addressOf(values), values.byteLength / 4);
+  for (let row = 0; row < codes.length; row++) codes[row] = places[codes[row]];
+}
+
+/** Each piece is one record batch, or one dictionary. */
+export class IpcEncoder implements Encoder<IpcNote> {
+  readonly #dtypes: readonly DType[];
+  readonly #compression: Compression | undefined;
+  readonly #tuning: Tuning;
+  readonly #builders: readonly ChunkBuilder[];
+  readonly #arena: Arena;
+  #rows = 0;
+
+  constructor(dtypes: readonly DType[], compression: Compression | undefined, tuning: Tuning, arena: Arena) {
+    this.#dtypes = dtypes;
+    this.#compression = compression;
+    this.#tuning = tuning;
+    this.#builders = dtypes.map((dtype) => new ChunkBuilder(dtype, 0, arena));
+    this.#arena = arena.child();
+  }
+
+  get pendingBytes(): number {
+    return this.#rows && this.#builders.reduce((bytes, builder) => bytes + builder.byteLength, this.#rows);
+  }
+
+  get isFull(): boolean {
+    return this.pendingBytes >= this.#tuning.ipcBatchBytes;
+  }
+
+  append({ rows, columns }: Batch): void {
+    for (const [at, builder] of this.#builders.entries())
+      builder.append(columns[at], { rows, arena: this.#arena });
+    this.#rows += rows;
+    // There may be an encoder for each of thousands of folders.
+    this.#arena.free();
+  }
+
+  take(dictionaryId?: number): { piece: Piece; note: IpcNote } {
+    const arena = this.#arena;
+    const nodes: FieldNode[] = [];
+    const buffers: Piece[][] = [];
+    const add = (draft: ChunkDraft, dtype: DType, rows: number) => {
+      const { validity = NOTHING, values, bytes, children = [] } = draft;
+      nodes.push(new FieldNode(rows, clearNulls(draft, dtype, { rows, arena })));
+      if (values && dtype.kind === 'Categorical' && dtype.categories && !dtype.ordered)
+        recode(values, dtype, arena);
+      for (const piece of [validity, values, bytes])
+        if (piece) buffers.push(this.#compression ? compressed(piece, this.#compression.codec) : [piece]);
+      const childRows = values && dtype.kind === 'List' ? wordAt(addressOf(values), rows) : rows;
+      for (const [at, child] of childDTypes(dtype).entries()) add(children[at], child, childRows);
+    };
+    for (const [at, builder] of this.#builders.entries())
+      add(builder.draft(arena), this.#dtypes[at], this.#rows);
+
+    let bodyLength = 0;
+    const regions = buffers.map((pieces) => {
+      const region = new BufferRegion(
+        bodyLength,
+        pieces.reduce((bytes, piece) => bytes + piece.byteLength, 0),
+      );
+      bodyLength += padded(region.length);
+      return region;
+    });
+    const batch = new RecordBatch(this.#rows, nodes, regions, this.#compression?.header ?? null);
+    const metadata = framed(
+      Message.from(dictionaryId === undefined ? batch : new DictionaryBatch(batch, dictionaryId), bodyLength),
+    );
+    const address = arena.allocate(metadata.length + bodyLength);
+    let cursor = address;
+    for (const pieces of [[pieceOf(metadata)], ...buffers]) {
+      for (const piece of pieces) {
+        copyBytes(piece.view(), memory.bytes, cursor);
+        cursor += piece.byteLength;
+      }
+      memory.bytes.fill(0, cursor, padded(cursor));
+      cursor = padded(cursor);
+    }
+    for (const builder of this.#builders) builder.clear();
+    this.#rows = 0;
+    return { piece: pieceAt(address, cursor - address), note: { metaDataLength: metadata.length } };
+  }
+}

@@ -1,0 +1,130 @@
+// Decodes messages and footers that may be damaged. Only the parts of apache-arrow that this takes are loaded.
+
+import { DictionaryBatch as FlatDictionaryBatch } from 'apache-arrow/fb/dictionary-batch';
+import { Footer } from 'apache-arrow/fb/footer';
+import { Message } from 'apache-arrow/fb/message';
+import { MessageHeader } from 'apache-arrow/fb/message-header';
+import { RecordBatch as FlatRecordBatch } from 'apache-arrow/fb/record-batch';
+import { Schema as FlatSchema } from 'apache-arrow/fb/schema';
+import { FileBlock } from 'apache-arrow/ipc/metadata/file';
+import { DictionaryBatch, RecordBatch } from 'apache-arrow/ipc/metadata/message';
+import { type Field, Schema } from 'apache-arrow/schema';
+import { ByteBuffer } from 'flatbuffers';
+import { type Block, CONTINUATION } from './ipc-file.js';
+
+/** Tables and strings may be shared, so sound metadata can take several reads for each of its bytes. */
+const READS_PER_BYTE = 64;
+const LITTLE_ENDIAN = 0;
+/** Arrow's `MetadataVersion.V4`, of 2017. */
+const OLDEST_VERSION = 3;
+
+/** The library follows any offset and believes any length, so that one wrong byte could keep it busy for hours. */
+class CheckedBuffer extends ByteBuffer {
+  #readsLeft = this.capacity() * READS_PER_BYTE;
+
+  #check(offset: number, length: number): number {
+    this.#readsLeft -= 1 + length / 16;
+    if (offset < 0 || length < 0 || offset + length > this.capacity() || this.#readsLeft < 0)
+      throw new Error('its metadata is corrupt');
+    return offset;
+  }
+
+  override readUint8(offset: number): number {
+    return super.readUint8(this.#check(offset, 1));
+  }
+
+  override readUint16(offset: number): number {
+    return super.readUint16(this.#check(offset, 2));
+  }
+
+  override readInt32(offset: number): number {
+    return super.readInt32(this.#check(offset, 4));
+  }
+
+  /** The library's own would drop a byte-order mark from the start of a name. */
+  override __string(offset: number): string {
+    const [start, length] = [this.__vector(offset), this.__vector_len(offset)];
+    const bytes = this.bytes();
+    return Buffer.from(bytes.buffer, bytes.byteOffset + this.#check(start, length), length).toString();
+  }
+}
+
+export type Header =
+  | { readonly kind: 'schema'; readonly fields: readonly Field[] }
+  | { readonly kind: 'batch'; readonly batch: RecordBatch }
+  | {
+      readonly kind: 'dictionary';
+      readonly batch: RecordBatch;
+      readonly id: number;
+      readonly isDelta: boolean;
+    };
+
+function present<Part>(part: Part | null): Part {
+  if (part === null) throw new Error('its metadata is incomplete');
+  return part;
+}
+
+/** An empty name is written as none. */
+function nameAll(fields: readonly Field[]): void {
+  for (const field of fields) {
+    Object.assign(field, { name: field.name ?? '' });
+    nameAll(field.type.children ?? []);
+  }
+}
+
+function fieldsOf(flat: FlatSchema): Field[] {
+  if (Number(flat.endianness()) !== LITTLE_ENDIAN) throw new Error('its numbers are big-endian');
+  const { fields } = Schema.decode(flat);
+  nameAll(fields);
+  return fields;
+}
+
+/** The first bytes of a message give the length of its metadata. Before 2019 no marker stood before that. */
+export function decodePrefix(bytes: Uint8Array): { prefixLength: number; length: number } {
+  const words = new CheckedBuffer(bytes);
+  const prefixLength = words.readInt32(0) === CONTINUATION ? 8 : 4;
+  return { prefixLength, length: words.readInt32(prefixLength - 4) };
+}
+
+export function decodeMessage(metadata: Uint8Array): Header & { readonly bodyLength: number } {
+  const message = Message.getRootAsMessage(new CheckedBuffer(metadata));
+  const bodyLength = Number(message.bodyLength());
+  if (message.version() < OLDEST_VERSION) throw new Error('it is of a version older than Arrow 0.8');
+  switch (message.headerType()) {
+    case MessageHeader.Schema:
+      return { kind: 'schema', bodyLength, fields: fieldsOf(present(message.header(new FlatSchema()))) };
+    case MessageHeader.RecordBatch:
+      return {
+        kind: 'batch',
+        bodyLength,
+        batch: RecordBatch.decode(present(message.header(new FlatRecordBatch()))),
+      };
+    case MessageHeader.DictionaryBatch: {
+      const { data, id, isDelta } = DictionaryBatch.decode(
+        present(message.header(new FlatDictionaryBatch())),
+      );
+      return { kind: 'dictionary', bodyLength, batch: data, id, isDelta };
+    }
+    default:
+      throw new Error('a message is of no known kind');
+  }
+}
+
+export function decodeFooter(bytes: Uint8Array): {
+  fields: Field[];
+  batches: Block[];
+  dictionaries: Block[];
+} {
+  const footer = Footer.getRootAsFooter(new CheckedBuffer(bytes));
+  const blocksOf = (list: 'recordBatches' | 'dictionaries') => {
+    const blocks: Block[] = [];
+    for (let at = 0, count = footer[`${list}Length`](); at < count; at++)
+      blocks.push(FileBlock.decode(present(footer[list](at))));
+    return blocks;
+  };
+  return {
+    fields: fieldsOf(present(footer.schema())),
+    batches: blocksOf('recordBatches'),
+    dictionaries: blocksOf('dictionaries'),
+  };
+}

@@ -1,0 +1,111 @@
+// Reads one split of an Arrow file: a run of record batches.
+import type { Data } from 'apache-arrow/data';
+import type { Vector } from 'apache-arrow/vector';
+import type { Tuning } from '../../core/settings.js';
+import { quoted } from '../../core/text.js';
+import { ChunkReader } from '../../kernels/chunk-reader.js';
+import type { Arena } from '../../kernels/heap.js';
+import type { Batch, Scratch } from '../../kernels/vector.js';
+import { sizeOfDrafts, writeDrafts } from '../../partition/draft.js';
+import { ArrowImporter } from '../../partition/from-arrow.js';
+import type { ReadColumn, Reader, Sizer } from '../format.js';
+import { damaged } from '../io-errors.js';
+import { readColumns, readDictionary } from './body.js';
+import { allFields, dictionaryTypeOf } from './fields.js';
+import { type Block, FORMAT, type IpcFile, type IpcSplit } from './ipc-file.js';
+import { MessageSource } from './message-source.js';
+import { decodeMessage } from './metadata.js';
+
+/** How much larger a compressed body is taken to be once decoded. */
+const USUAL_RATIO = 3;
+
+function splitFiles(files: readonly IpcFile[], columns: readonly ReadColumn[], sizer: Sizer): IpcSplit[] {
+  const weightOf = ({ names, isCompressed }: IpcFile, { metaDataLength, bodyLength }: Block) =>
+    metaDataLength +
+    Math.ceil(
+      bodyLength * Math.min(1, columns.length / (names.length || 1)) * (isCompressed ? USUAL_RATIO : 1),
+    );
+  const splits: IpcSplit[] = [];
+  let remaining = 0;
+  for (const file of files) for (const block of file.batches) remaining += weightOf(file, block);
+  for (const file of files) {
+    for (let from = 0, to = 0; from < file.batches.length; from = to) {
+      const room = sizer(remaining);
+      let weight = 0;
+      do weight += weightOf(file, file.batches[to++]);
+      while (to < file.batches.length && weight < room);
+      remaining -= weight;
+      const dictionaries = file.dictionaries.filter((version) => version.from < to && version.to > from);
+      const own = { ...file, batches: file.batches.slice(from, to), dictionaries };
+      splits.push({ file: own, from, to, exact: true, weight });
+    }
+  }
+  return splits;
+}
+
+/** Brings a vector's worth of a column into WebAssembly memory, by way of a slab that stays in the cache. */
+function vectorLoader({ name, dtype }: ReadColumn, slab: { bytes: Buffer }, arena: Arena) {
+  const importer = new ArrowImporter((problem) => new Error(`in column ${quoted(name)}, ${problem}`));
+  const reader = new ChunkReader(dtype, () => slab.bytes, arena);
+  return (data: Data, scratch: Scratch) => {
+    const drafts = [importer.draft(data, dtype)];
+    const size = sizeOfDrafts(drafts);
+    if (size > slab.bytes.length) slab.bytes = Buffer.allocUnsafeSlow(Math.ceil(size * 1.25));
+    const [chunk] = writeDrafts(scratch.rows, drafts, { id: 0, memory: slab.bytes.buffer }).columns;
+    return reader.read(chunk, 0, scratch);
+  };
+}
+
+async function* readBatches(
+  { file, from }: IpcSplit,
+  columns: readonly ReadColumn[],
+  source: MessageSource,
+  { vectorRows }: Tuning,
+  taskArena: Arena,
+): AsyncGenerator<Batch> {
+  const schema = decodeMessage(file.schema);
+  const fields = schema.kind === 'schema' ? schema.fields : [];
+  const types = fields.map(({ type }) => type);
+  const places = new Map(file.names.map((name, at) => [name, file.fields[at]]));
+  const wanted = columns.map(({ name }) => places.get(name) ?? 0);
+  const encoded = allFields(wanted.map((at) => fields[at])).flatMap((field) => dictionaryTypeOf(field) ?? []);
+  const dictionaryTypes = new Map(encoded.map((type) => [type.id, type]));
+  const dictionaries = new Map<number, Vector>();
+  let nextVersion = 0;
+  const versions = file.dictionaries.toSorted((left, right) => left.from - right.from);
+  const slab = { bytes: Buffer.allocUnsafeSlow(0) };
+  const loaders = columns.map((column) => vectorLoader(column, slab, taskArena));
+  const arena = taskArena.child();
+  try {
+    for (const [at, block] of file.batches.entries()) {
+      for (; versions[nextVersion]?.from <= from + at; nextVersion++) {
+        const { id, parts } = versions[nextVersion];
+        const type = dictionaryTypes.get(id);
+        if (type) dictionaries.set(id, await readDictionary(source, parts, type));
+      }
+      const { kind, batch } = await source.batchAt(block);
+      if (kind !== 'batch') throw new Error('a message is not what the footer says');
+      const data = await readColumns(source, { block, batch }, types, wanted, (id) => dictionaries.get(id));
+      for (let start = 0; start < batch.length; start += vectorRows) {
+        arena.reset();
+        const scratch = { rows: Math.min(vectorRows, batch.length - start), arena };
+        const vectors = loaders.map((load, column) => load(data[column].slice(start, scratch.rows), scratch));
+        yield { rows: scratch.rows, columns: vectors };
+      }
+    }
+  } catch (cause) {
+    throw damaged(file.path, FORMAT, cause);
+  }
+}
+
+export const ipcReader: Reader<IpcFile> = {
+  split: (files, columns, _, sizer) => splitFiles(files, columns, sizer),
+  read(split, { columns }, tuning, arena) {
+    const source = new MessageSource(split.file, tuning);
+    return {
+      batches: readBatches(split, columns, source, tuning, arena),
+      report: () => ({ bytesRead: source.bytesRead }),
+      close: () => source.close(),
+    };
+  },
+};

@@ -1,0 +1,11 @@
+import type { Writer } from '../format.js';
+import { compressionOf, IpcEncoder, type IpcFormat, type IpcNote } from './encoder.js';
+
+export const ipcWriter: Writer<IpcFormat, IpcNote> = {
+  extension: 'arrow',
+  encoder: async ({ dtypes, options }, tuning, arena) =>
+    new IpcEncoder(dtypes, await compressionOf(options), tuning, arena),
+  // It needs all of apache-arrow, which workers are spared.
+  assembler: async (layout) =>
+    (await import('./assembler.js')).assemble(layout, await compressionOf(layout.options)),
+};
