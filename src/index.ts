@@ -37,6 +37,7 @@ export type { RowOf, Value, ValueOf } from './api/types.js';
 export type { Destination, WriteOptions, WriteTextOptions } from './api/write.js';
 export type { WriteCsvOptions } from './api/write-csv.js';
 export type { WriteIpcOptions } from './api/write-ipc.js';
+export type { WriteParquetOptions } from './api/write-parquet.js';
 export { dtypeEquals, type Schema, type TimeUnit } from './core/dtype.js';
 export { DType, type DTypeKind, isDtype } from './core/dtypes.js';
 export { type ErrorCode, ShardframeError } from './core/errors.js';

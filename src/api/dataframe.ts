@@ -66,6 +66,7 @@ import type { Destination, WriteTextOptions } from './write.js';
 import { type WriteCsvOptions, writeCsv } from './write-csv.js';
 import { type WriteIpcOptions, writeIpc } from './write-ipc.js';
 import { writeNdjson } from './write-ndjson.js';
+import { type WriteParquetOptions, writeParquet } from './write-parquet.js';
 
 /** A value, or a function that makes it from the frame. */
 type From<Frame, Value> = Value | ((frame: Frame) => Value);
@@ -400,6 +401,11 @@ export class DataFrame<
   /** Writes Arrow IPC on all threads, keeping every dtype. A file appears whole, or stays as it was. */
   writeIpc(destination: Destination, options: WriteIpcOptions<NameIn<S>> = {}): Promise<void> {
     return writeIpc(this.toPlan(), destination, options);
+  }
+
+  /** Writes Parquet on all threads, keeping every dtype. A file appears whole, or stays as it was. */
+  writeParquet(destination: Destination, options: WriteParquetOptions<NameIn<S>> = {}): Promise<void> {
+    return writeParquet(this.toPlan(), destination, options);
   }
 
   toString(): string {

@@ -66,6 +66,17 @@ const DEFAULT_TUNING = {
   mostStructFields: 1000,
   /** A partition's text column is kept as a dictionary up to this many distinct values. */
   dictionaryValues: 2048,
+  /** A Parquet row group ends at this many rows, at `partitionBytes`, or with its task. */
+  parquetGroupRows: 1024 * KIB,
+  /** The values in a Parquet page before compression, unless one row has more. Readers expect about this. */
+  parquetPageBytes: MIB,
+  /** A dictionary is a single page. Past this size it is given up, or its row group ends. */
+  parquetDictionaryBytes: 4 * MIB,
+  /** With a greater share of distinct values, a dictionary saves little that compression would not. */
+  parquetDistinctShare: 1 / 2,
+  /** A dictionary is given up early if, from this many values on, more than that share of them are distinct. */
+  parquetSampleValues: 8192,
+  parquetSampleDistinctShare: 0.9,
   /** A task hands its groups on at this count, which bounds its table. */
   tableGroups: 256 * KIB,
   /** Partial aggregates merged at once in the tree. */

@@ -52,6 +52,8 @@ export interface BadRow {
 
 export type FormatName = 'csv' | 'json' | 'ipc';
 
+export type WriterName = 'csv' | 'ipc' | 'json' | 'parquet';
+
 export interface Scan {
   readonly format: FormatName;
   readonly files: readonly ScanFile[];

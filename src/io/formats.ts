@@ -1,5 +1,5 @@
 // The table of formats. Each is loaded on first use.
-import type { FormatName } from '../core/sources.js';
+import type { FormatName, WriterName } from '../core/sources.js';
 import type { Reader, Writer } from './format.js';
 
 export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
@@ -8,8 +8,9 @@ export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
   ipc: async () => (await import('./ipc/reader.js')).ipcReader,
 };
 
-export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
+export const WRITERS: Readonly<Record<WriterName, () => Promise<Writer>>> = {
   csv: async () => (await import('./csv/writer.js')).csvWriter,
   json: async () => (await import('./json/writer.js')).ndjsonWriter,
   ipc: async () => (await import('./ipc/writer.js')).ipcWriter,
+  parquet: async () => (await import('./parquet/write/writer.js')).parquetWriter,
 };

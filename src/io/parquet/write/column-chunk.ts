@@ -1,0 +1,119 @@
+// One leaf's part of a row group: gathered whole, then cut into compressed pages of version 1.
+import type { Tuning } from '../../../core/settings.js';
+import { ValueList } from '../../../kernels/chunk-builder.js';
+import type { Arena } from '../../../kernels/heap.js';
+import { memory } from '../../../kernels/module.js';
+import type { Codec } from '../../codecs.js';
+import type { Bounds } from './bounds.js';
+import { FixedValues } from './fixed-values.js';
+import { LevelStore } from './levels.js';
+import type { Leaf } from './schema.js';
+import type { Shreds } from './shred.js';
+import { TextValues } from './text-values.js';
+import { ENCODING, PAGE_TYPE, type Struct, serialize } from './thrift.js';
+import type { ValueStore } from './values.js';
+
+/** Sizes include the headers of pages. */
+export interface ChunkNote {
+  readonly entries: number;
+  readonly nulls: number;
+  readonly bounds: Bounds | undefined;
+  readonly dataPages: number;
+  /** Of the page that the chunk starts with; 0 if there is no dictionary. */
+  readonly dictionaryBytes: number;
+  readonly bytes: number;
+  readonly uncompressedBytes: number;
+}
+
+function appendBytes(list: ValueList, bytes: Uint8Array): void {
+  const address = list.reserve(bytes.length);
+  memory.bytes.set(bytes, address);
+  list.byteLength += bytes.length;
+}
+
+/** Moves a page to `out`. Returns its size with its header, before compression. */
+function movePage(
+  page: ValueList,
+  type: number,
+  details: Struct,
+  codec: Codec | undefined,
+  out: ValueList,
+): number {
+  const size = page.byteLength;
+  const compressed = codec?.compress(page.piece.view());
+  const header = serialize({ field_1: type, field_2: size, field_3: compressed?.length ?? size, ...details });
+  appendBytes(out, header);
+  if (compressed) appendBytes(out, compressed);
+  else out.append(page.address, size);
+  page.byteLength = 0;
+  return header.length + size;
+}
+
+export class ColumnChunk {
+  readonly #pageBytes: number;
+  readonly #levels: LevelStore;
+  readonly #values: ValueStore;
+  #valueCount = 0;
+
+  constructor(leaf: Leaf, tuning: Tuning, arena: Arena) {
+    this.#pageBytes = tuning.parquetPageBytes;
+    this.#levels = new LevelStore(leaf, arena);
+    this.#values = new (leaf.lane === 'Text' ? TextValues : FixedValues)(leaf, tuning, arena);
+  }
+
+  get byteLength(): number {
+    return this.#levels.byteLength + this.#values.byteLength;
+  }
+
+  get isFull(): boolean {
+    return this.#values.isFull ?? false;
+  }
+
+  append({ levels, vector, scratch }: Shreds): void {
+    this.#levels.append(levels);
+    if (scratch.rows > 0) this.#values.append(vector, scratch);
+    this.#valueCount += scratch.rows;
+  }
+
+  /** Called once. */
+  write(codec: Codec | undefined, out: ValueList, arena: Arena): ChunkNote {
+    const levels = this.#levels;
+    const { entries } = levels;
+    const { data, dictionary, bounds } =
+      this.#valueCount > 0 ? this.#values.encode(arena) : { bounds: undefined };
+    const page = new ValueList(arena);
+    const start = out.byteLength;
+    let uncompressedBytes = 0;
+    if (dictionary) {
+      dictionary.write(0, dictionary.count, page);
+      const details = { field_7: { field_1: dictionary.count, field_2: ENCODING.plain } };
+      uncompressedBytes += movePage(page, PAGE_TYPE.dictionary, details, codec, out);
+    }
+    const dictionaryBytes = out.byteLength - start;
+    const encoding = dictionary ? ENCODING.rleDictionary : ENCODING.plain;
+    let dataPages = 0;
+    for (let entry = 0, value = 0; entry < entries; dataPages++) {
+      const length =
+        levels.pageEnd(entry, this.#pageBytes, data?.fitting(value, this.#pageBytes) ?? 0) - entry;
+      const values = levels.valuesAmong(entry, length);
+      levels.write(entry, length, page);
+      data?.write(value, values, page);
+      const details = {
+        field_5: { field_1: length, field_2: encoding, field_3: ENCODING.rle, field_4: ENCODING.rle },
+      };
+      uncompressedBytes += movePage(page, PAGE_TYPE.data, details, codec, out);
+      entry += length;
+      value += values;
+    }
+    const bytes = out.byteLength - start;
+    return {
+      entries,
+      nulls: entries - this.#valueCount,
+      bounds,
+      dataPages,
+      dictionaryBytes,
+      bytes,
+      uncompressedBytes,
+    };
+  }
+}

@@ -1,0 +1,87 @@
+// The definition and repetition levels of a column chunk, and where its pages may end.
+import { ValueList } from '../../../kernels/chunk-builder.js';
+import type { Arena } from '../../../kernels/heap.js';
+import { fillBytes, kernels, memory } from '../../../kernels/module.js';
+import type { Leaf } from './schema.js';
+import { type Levels, UNIFORM } from './shred.js';
+import { appendHybrid } from './values.js';
+
+const LENGTH_BYTES = 4;
+const LONGEST_RUN_BYTES = 6;
+
+export class LevelStore {
+  readonly #leaf: Leaf;
+  /** Empty for as long as every entry is a value. */
+  readonly #definitions: ValueList;
+  readonly #repetitions: ValueList;
+  entries = 0;
+
+  constructor(leaf: Leaf, arena: Arena) {
+    this.#leaf = leaf;
+    this.#definitions = new ValueList(arena);
+    this.#repetitions = new ValueList(arena);
+  }
+
+  get byteLength(): number {
+    return this.#definitions.byteLength + this.#repetitions.byteLength;
+  }
+
+  get #hasGaps(): boolean {
+    return this.#definitions.byteLength > 0;
+  }
+
+  append({ entries, definitions, repetitions }: Levels): void {
+    if (repetitions !== UNIFORM) this.#repetitions.append(repetitions, entries);
+    if (definitions !== UNIFORM) {
+      this.#defineUpTo(this.entries);
+      this.#definitions.append(definitions, entries);
+    } else if (this.#hasGaps) this.#defineUpTo(this.entries + entries);
+    this.entries += entries;
+  }
+
+  /** The end of a page that starts at `first` and keeps to these limits, as far as whole rows allow. */
+  pageEnd(first: number, mostEntries: number, mostValues: number): number {
+    const room = Math.min(mostEntries, this.entries - first);
+    const fitting = this.#hasGaps
+      ? kernels.entriesHolding(
+          this.#definitions.address + first,
+          room,
+          this.#leaf.level,
+          Math.min(room, mostValues),
+        )
+      : Math.min(room, mostValues);
+    const end = first + Math.max(fitting, 1);
+    if (this.#leaf.depth === 0 || end === this.entries) return end;
+    const repetitions = this.#repetitions.piece.view();
+    const rowStart = repetitions.lastIndexOf(0, end);
+    if (rowStart > first) return rowStart;
+    const nextRow = repetitions.indexOf(0, end);
+    return nextRow < 0 ? this.entries : nextRow;
+  }
+
+  valuesAmong(first: number, entries: number): number {
+    return this.#hasGaps
+      ? kernels.countEntriesAt(this.#definitions.address + first, entries, this.#leaf.level)
+      : entries;
+  }
+
+  write(first: number, entries: number, page: ValueList): void {
+    const { level, depth } = this.#leaf;
+    const writeLevels = (levels: ValueList, greatest: number) => {
+      page.reserve(LENGTH_BYTES);
+      page.byteLength += LENGTH_BYTES;
+      const start = page.byteLength;
+      if (levels.byteLength > 0) appendHybrid(page, 1, levels.address + first, entries, greatest);
+      else page.byteLength += kernels.encodeLevelRun(greatest, entries, page.reserve(LONGEST_RUN_BYTES));
+      memory.bytes.writeUInt32LE(page.byteLength - start, page.address + start - LENGTH_BYTES);
+    };
+    if (depth > 0) writeLevels(this.#repetitions, depth);
+    writeLevels(this.#definitions, level);
+  }
+
+  #defineUpTo(entries: number): void {
+    const missing = entries - this.#definitions.byteLength;
+    fillBytes(this.#definitions.reserve(missing), missing, this.#leaf.level);
+    this.#definitions.byteLength = entries;
+  }
+}

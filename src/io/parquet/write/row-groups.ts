@@ -1,0 +1,79 @@
+// Batches to row groups. A row group holds no offsets, so it can stand anywhere in a file.
+import type { Tuning } from '../../../core/settings.js';
+import { ValueList } from '../../../kernels/chunk-builder.js';
+import type { Arena } from '../../../kernels/heap.js';
+import type { Batch } from '../../../kernels/vector.js';
+import type { Codec } from '../../codecs.js';
+import type { Encoder } from '../../format.js';
+import { type ChunkNote, ColumnChunk } from './column-chunk.js';
+import type { Leaf } from './schema.js';
+import { shred } from './shred.js';
+
+/** Its chunks lie end to end, in the order of the leaves. */
+export interface RowGroupNote {
+  readonly rows: number;
+  readonly chunks: readonly ChunkNote[];
+}
+
+export class RowGroupEncoder implements Encoder<RowGroupNote> {
+  readonly #leaves: readonly Leaf[];
+  readonly #codec: Codec | undefined;
+  readonly #tuning: Tuning;
+  // Each is freed as soon as it can be, as there may be an encoder for each of thousands of folders.
+  readonly #chunkArena: Arena;
+  readonly #pieceArena: Arena;
+  readonly #scratchArena: Arena;
+  #chunks: ColumnChunk[] = [];
+  #rows = 0;
+  pendingBytes = 0;
+
+  constructor(leaves: readonly Leaf[], codec: Codec | undefined, tuning: Tuning, arena: Arena) {
+    this.#leaves = leaves;
+    this.#codec = codec;
+    this.#tuning = tuning;
+    this.#chunkArena = arena.child();
+    this.#pieceArena = arena.child();
+    this.#scratchArena = arena.child();
+  }
+
+  get isFull(): boolean {
+    return (
+      this.#rows >= this.#tuning.parquetGroupRows ||
+      this.pendingBytes >= this.#tuning.partitionBytes ||
+      this.#chunks.some((chunk) => chunk.isFull)
+    );
+  }
+
+  append({ rows, columns }: Batch): void {
+    if (rows === 0) return;
+    if (this.#rows === 0) {
+      this.#pieceArena.free();
+      this.#chunks = this.#leaves.map((leaf) => new ColumnChunk(leaf, this.#tuning, this.#chunkArena));
+    }
+    const arena = this.#scratchArena;
+    let leaf = 0;
+    for (const column of columns) {
+      arena.reset();
+      for (const shreds of shred(column, { rows, arena })) this.#chunks[leaf++].append(shreds);
+    }
+    arena.free();
+    this.#rows += rows;
+    this.pendingBytes = this.#chunks.reduce((bytes, chunk) => bytes + chunk.byteLength, 0);
+  }
+
+  take() {
+    const out = new ValueList(this.#pieceArena);
+    // Seldom too little, so the piece is not moved as it grows.
+    out.reserve(this.pendingBytes);
+    const chunks = this.#chunks.splice(0).map((chunk) => {
+      this.#scratchArena.reset();
+      return chunk.write(this.#codec, out, this.#scratchArena);
+    });
+    const note = { rows: this.#rows, chunks };
+    this.#scratchArena.free();
+    this.#chunkArena.free();
+    this.#rows = 0;
+    this.pendingBytes = 0;
+    return { piece: out.piece, note };
+  }
+}

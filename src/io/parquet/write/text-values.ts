@@ -1,0 +1,155 @@
+// The values of a column chunk of text or binary. They are numbered as they come, for as long as that pays.
+import { DType } from '../../../core/dtypes.js';
+import type { Tuning } from '../../../core/settings.js';
+import { categoriesByCode } from '../../../core/storage.js';
+import { ValueList } from '../../../kernels/chunk-builder.js';
+import { vectorOf } from '../../../kernels/chunk-reader.js';
+import type { Arena } from '../../../kernels/heap.js';
+import { KeyTable } from '../../../kernels/key-table.js';
+import { kernels, memory, setWord, wordAt } from '../../../kernels/module.js';
+import { CODE_BYTES, flatten, type Scratch, takeRows, type Vector } from '../../../kernels/vector.js';
+import { type Bounds, shortBounds } from './bounds.js';
+import type { Leaf } from './schema.js';
+import {
+  type EncodedValues,
+  mostKeys,
+  mostSampledKeys,
+  type PagedValues,
+  pagedIds,
+  type ValueStore,
+} from './values.js';
+
+const LENGTH_BYTES = 4;
+
+/** Each text after its length. */
+class PlainText implements PagedValues {
+  readonly #bytes: ValueList;
+  readonly #offsets: ValueList;
+  count = 0;
+
+  constructor(arena: Arena) {
+    this.#bytes = new ValueList(arena);
+    this.#offsets = new ValueList(arena);
+    setWord(this.#offsets.reserve(4), 0, 0);
+    this.#offsets.byteLength = 4;
+  }
+
+  get byteLength(): number {
+    return this.#bytes.byteLength;
+  }
+
+  append(views: number, rows: number): void {
+    const bytes = kernels.totalLength(views, rows) + rows * LENGTH_BYTES;
+    this.#bytes.reserve(bytes);
+    kernels.encodePlainText(
+      views,
+      rows,
+      this.#bytes.address,
+      this.#bytes.byteLength,
+      this.#offsets.reserve(rows * 4),
+    );
+    this.#bytes.byteLength += bytes;
+    this.#offsets.byteLength += rows * 4;
+    this.count += rows;
+  }
+
+  fitting(first: number, bytes: number): number {
+    const limit = this.#offsetOf(first) + bytes;
+    let [fits, tooMany] = [first, this.count + 1];
+    while (tooMany - fits > 1) {
+      const middle = (fits + tooMany) >>> 1;
+      if (this.#offsetOf(middle) <= limit) fits = middle;
+      else tooMany = middle;
+    }
+    return fits - first;
+  }
+
+  write(first: number, count: number, page: ValueList): void {
+    const start = this.#offsetOf(first);
+    page.append(this.#bytes.address + start, this.#offsetOf(first + count) - start);
+  }
+
+  bounds(isText: boolean, arena: Arena): Bounds | undefined {
+    const views = arena.allocate(16);
+    kernels.boundPlainText(this.#bytes.address, this.#offsets.address, this.count, views);
+    const [least, greatest] = [0, 2].map((word) =>
+      memory.bytes.subarray(wordAt(views, word), wordAt(views, word) + wordAt(views, word + 1)),
+    );
+    return shortBounds(least, greatest, isText);
+  }
+
+  #offsetOf(value: number): number {
+    return wordAt(this.#offsets.address, value);
+  }
+}
+
+/** The codes of given categories are ids into a dictionary of those. */
+function asText(vector: Vector, scratch: Scratch): Vector {
+  const { dtype } = vector;
+  if (dtype.kind !== 'Categorical' || !dtype.categories) return vector;
+  const categories = categoriesByCode(dtype);
+  const dictionary = scratch.arena.remember(categories, (lasting) => ({
+    rows: categories.length,
+    vector: vectorOf(categories, DType.String, lasting),
+  }));
+  return { ...flatten(vector, scratch), dtype: DType.String, dictionary };
+}
+
+export class TextValues implements ValueStore {
+  readonly #leaf: Leaf;
+  readonly #tuning: Tuning;
+  readonly #plain: PlainText;
+  readonly #tableArena: Arena;
+  readonly #ids: ValueList;
+  #table: KeyTable | undefined;
+  #count = 0;
+
+  constructor(leaf: Leaf, tuning: Tuning, arena: Arena) {
+    this.#leaf = leaf;
+    this.#tuning = tuning;
+    this.#plain = new PlainText(arena);
+    this.#tableArena = arena.child();
+    this.#ids = new ValueList(this.#tableArena);
+    this.#table = new KeyTable(this.#tableArena);
+  }
+
+  get byteLength(): number {
+    return this.#table ? this.#ids.byteLength + this.#table.keyBytes : this.#plain.byteLength;
+  }
+
+  get isFull(): boolean {
+    return this.#table !== undefined && this.#table.keyBytes > this.#tuning.parquetDictionaryBytes;
+  }
+
+  append(values: Vector, scratch: Scratch): void {
+    const vector = asText(values, scratch);
+    const table = this.#table;
+    this.#count += scratch.rows;
+    if (!table) {
+      this.#plain.append(flatten(vector, scratch).values, scratch.rows);
+      return;
+    }
+    this.#ids.append(table.intern(vector, scratch), scratch.rows * CODE_BYTES);
+    if (this.isFull) this.#keepAtMost(mostKeys(this.#count, this.#tuning), scratch.arena);
+    else if (this.#count >= this.#tuning.parquetSampleValues)
+      this.#keepAtMost(mostSampledKeys(this.#count, this.#tuning), scratch.arena);
+  }
+
+  encode(arena: Arena): EncodedValues {
+    this.#keepAtMost(mostKeys(this.#count, this.#tuning), arena);
+    const [table, plain] = [this.#table, this.#plain];
+    if (table) plain.append(table.keys.values, table.count);
+    const bounds = plain.bounds(this.#leaf.dtype.kind !== 'Binary', arena);
+    if (!table) return { data: plain, bounds };
+    return { data: pagedIds(this.#ids.address, this.#count, table.count), dictionary: plain, bounds };
+  }
+
+  /** With more keys than that, the dictionary is given up, and what has come so far is spelt out. */
+  #keepAtMost(keys: number, arena: Arena): void {
+    if (!this.#table || this.#table.count <= keys) return;
+    const rows = this.#count;
+    this.#plain.append(takeRows(this.#table.keys, this.#ids.address, { rows, arena }).values, rows);
+    this.#table = undefined;
+    this.#tableArena.free();
+  }
+}

@@ -1,0 +1,34 @@
+// Parquet files: tasks encode whole row groups, and the calling thread adds the footer.
+import { type CodecName, loadCodec } from '../../codecs.js';
+import type { Writer } from '../../format.js';
+import { footerAssembler } from './footer.js';
+import { RowGroupEncoder, type RowGroupNote } from './row-groups.js';
+import { schemaOf } from './schema.js';
+
+/** With the number that the format gives each. Its older LZ4 is deprecated, as writers framed it differently. */
+const COMPRESSIONS = {
+  none: { number: 0, codec: undefined },
+  snappy: { number: 1, codec: 'snappy' },
+  gzip: { number: 2, codec: 'gzip' },
+  brotli: { number: 4, codec: 'brotli' },
+  zstd: { number: 6, codec: 'zstd' },
+  lz4: { number: 7, codec: 'lz4Raw' },
+} satisfies Record<string, { number: number; codec: CodecName | undefined }>;
+
+export interface ParquetFormat {
+  readonly compression: keyof typeof COMPRESSIONS;
+}
+
+export const parquetWriter: Writer<ParquetFormat, RowGroupNote> = {
+  extension: 'parquet',
+  async encoder({ names, dtypes, options }, tuning, arena) {
+    const { codec } = COMPRESSIONS[options.compression];
+    return new RowGroupEncoder(
+      schemaOf(names, dtypes).leaves,
+      codec && (await loadCodec(codec)),
+      tuning,
+      arena,
+    );
+  },
+  assembler: (layout) => footerAssembler(layout, COMPRESSIONS[layout.options.compression].number),
+};
