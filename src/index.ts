@@ -31,6 +31,7 @@ export { scanCsv } from './api/scan-csv.js';
 export type { ScanCsvOptions } from './api/scan-csv-options.js';
 export { scanIpc } from './api/scan-ipc.js';
 export { scanJson, scanNdjson } from './api/scan-json.js';
+export { scanParquet } from './api/scan-parquet.js';
 export type { ScanOptions, ScanTextOptions } from './api/scanning.js';
 export type { ShowOptions } from './api/show.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';

@@ -46,6 +46,14 @@ const DEFAULT_TUNING = {
   mostColumns: 100_000,
   /** Bytes asked of a web server at a time, when a whole file is fetched. */
   requestBytes: 16 * MIB,
+  /** Ranges of a remote file that lie this close are fetched in one request. */
+  gapBytes: 256 * KIB,
+  /** Read from the end of a Parquet file, in the hope that it holds the whole footer. */
+  footerBytes: 64 * KIB,
+  /** Read past a Parquet page: the next header, or many small pages. */
+  readAheadBytes: 16 * KIB,
+  /** The most that a Parquet page may decode to. Writers aim at 1 MiB, and DuckDB at 100 MB. */
+  largestPageBytes: 512 * MIB,
   /** The wait before a request is tried again; it doubles each time. */
   retryMilliseconds: 250,
   /** A request that brings nothing for this long has failed. */

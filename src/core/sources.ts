@@ -50,7 +50,7 @@ export interface BadRow {
   readonly message: string;
 }
 
-export type FormatName = 'csv' | 'json' | 'ipc';
+export type FormatName = 'csv' | 'ipc' | 'json' | 'parquet';
 
 export type WriterName = 'csv' | 'ipc' | 'json' | 'parquet';
 

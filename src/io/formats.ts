@@ -6,6 +6,7 @@ export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
   csv: async () => (await import('./csv/reader.js')).csvReader,
   json: async () => (await import('./json/reader.js')).jsonReader,
   ipc: async () => (await import('./ipc/reader.js')).ipcReader,
+  parquet: async () => (await import('./parquet/reader.js')).parquetReader,
 };
 
 export const WRITERS: Readonly<Record<WriterName, () => Promise<Writer>>> = {

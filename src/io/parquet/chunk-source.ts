@@ -1,0 +1,76 @@
+// The bytes of column chunks. A local file is read as its pages are reached; a remote one is fetched ahead.
+import { internalError } from '../../core/errors.js';
+import type { Tuning } from '../../core/settings.js';
+import type { FileVersion } from '../../core/sources.js';
+import { type ByteSource, type LocalSource, openLocal, openSource } from '../byte-source.js';
+import type { RowGroup } from './parquet-file.js';
+
+const REQUESTS_AT_ONCE = 6;
+
+interface Range {
+  readonly start: number;
+  end: number;
+}
+
+/** Joins ranges that lie close together, as a request costs more than the bytes between them. */
+function coalesce(ranges: readonly Range[], { gapBytes, requestBytes }: Tuning): Range[] {
+  const joined: Range[] = [];
+  for (const { start, end } of ranges.toSorted((left, right) => left.start - right.start)) {
+    const last = joined.at(-1);
+    if (last && start - last.end <= gapBytes && end - last.start <= requestBytes)
+      last.end = Math.max(last.end, end);
+    else joined.push({ start, end });
+  }
+  return joined;
+}
+
+export class ChunkSource {
+  bytesRead = 0;
+  readonly #tuning: Tuning;
+  readonly #source: ByteSource;
+  readonly #local: LocalSource | undefined;
+  #fetched: { readonly start: number; readonly bytes: Uint8Array }[] = [];
+  #fetchedGroups = 0;
+
+  constructor(file: FileVersion, tuning: Tuning) {
+    this.#tuning = tuning;
+    this.#local = file.location.kind === 'http' ? undefined : openLocal(file);
+    this.#source = this.#local ?? openSource(file, tuning);
+  }
+
+  /** Makes a row group ready to be read; they are taken in order. Small ones after it come in the same requests. */
+  async prepare(groups: readonly RowGroup[], position: number): Promise<void> {
+    if (this.#local || position < this.#fetchedGroups) return;
+    let end = position;
+    for (let bytes = 0; end < groups.length && bytes < this.#tuning.requestBytes; end++)
+      for (const chunk of groups[end].chunks) bytes += chunk.end - chunk.start;
+    const chunks = groups.slice(position, end).flatMap((group) => group.chunks);
+    const ranges = coalesce(chunks, this.#tuning);
+    this.#fetchedGroups = end;
+    this.#fetched = [];
+    while (ranges.length > 0) {
+      const fetches = ranges.splice(0, REQUESTS_AT_ONCE).map(async (range) => {
+        this.bytesRead += range.end - range.start;
+        return { start: range.start, bytes: await this.#source.read(range.start, range.end) };
+      });
+      this.#fetched.push(...(await Promise.all(fetches)));
+    }
+  }
+
+  /** The bytes must lie in one chunk. */
+  readInto(into: Uint8Array, position: number): void {
+    if (this.#local) {
+      this.#local.readInto(into, position);
+      this.bytesRead += into.length;
+      return;
+    }
+    const end = position + into.length;
+    const part = this.#fetched.find(({ start, bytes }) => start <= position && end <= start + bytes.length);
+    if (!part) throw internalError('A Parquet page was read before it was fetched');
+    into.set(part.bytes.subarray(position - part.start, end - part.start));
+  }
+
+  close(): void {
+    this.#source.close();
+  }
+}

@@ -1,0 +1,105 @@
+// From a leaf's physical values to those of its dtype.
+import { describeDType, isTextual } from '../../core/dtype.js';
+import { DType } from '../../core/dtypes.js';
+import { NANOSECONDS, widthOf } from '../../core/storage.js';
+import { castVector } from '../../kernels/casts/cast.js';
+import { vectorOf } from '../../kernels/chunk-reader.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels, memory, wordAt } from '../../kernels/module.js';
+import { flatten, gatherValues, type Scratch, sequence, type Vector } from '../../kernels/vector.js';
+import { isByteArray } from './leaf-types.js';
+import type { LeafType } from './parquet-file.js';
+import { bigintOf } from './statistics.js';
+
+/** A sound file may hold a value that its dtype cannot. */
+export class Misfit extends Error {}
+
+/** The dtype in which a leaf is decoded. `finishLeaf` makes the rest of the way. */
+export function decodedDType({ dtype, form }: LeafType): DType {
+  if (form === 'interval') return DType.Binary;
+  return dtype.kind === 'Categorical' && dtype.categories ? DType.String : dtype;
+}
+
+/** Rare enough for a string per value, which gives the nearest float. */
+function readWideDecimals(views: number, count: number, scale: number, out: number): void {
+  for (let row = 0; row < count; row++) {
+    const start = wordAt(views, row * 2);
+    const digits = bigintOf(memory.bytes.subarray(start, start + wordAt(views, row * 2 + 1)));
+    memory.bytes.writeDoubleLE(Number(`${digits}e-${scale}`), out + row * 8);
+  }
+}
+
+/** Writes the values to `out`, if they are not stored as the dtype has them. Gives whether they all fit. */
+function converterOf(type: LeafType): ((from: number, out: number, scratch: Scratch) => unknown) | undefined {
+  const { physical, width, form, unit = 'ns', scale = 0, dtype } = type;
+  const always =
+    (convert: (from: number, count: number, out: number) => void) =>
+    (from: number, out: number, { rows }: Scratch) => {
+      convert(from, rows, out);
+      return true;
+    };
+  if (form === 'wideDecimal') return always((from, count, out) => readWideDecimals(from, count, scale, out));
+  switch (dtype.kind) {
+    case 'Int8':
+    case 'Int16':
+    case 'UInt8':
+    case 'UInt16':
+      return always((from, count, out) => kernels.keepLowBytes(widthOf(dtype), from, count, out));
+    case 'Float32':
+      return isByteArray(type) ? always(kernels.readHalfFloats) : undefined;
+    case 'Time':
+      return (from, out, { rows }) => kernels.readTimes(width, NANOSECONDS[unit], from, rows, out);
+    case 'Datetime':
+      if (physical === 'INT96')
+        return (from, out, { rows }) => kernels.readInt96(dtype.timeUnit === 'ns', from, rows, out);
+      return dtype.timeUnit === 's'
+        ? (from, out, { rows }) => kernels.readWholeSeconds(from, rows, out)
+        : undefined;
+    case 'Decimal':
+      return (from, out, { rows, arena }) => {
+        if (!isByteArray(type)) kernels.decimalsOfIntegers(width, from, rows, out);
+        else if (!kernels.decimalsOfBytes(from, rows, out)) return false;
+        const limit = vectorOf([10n ** BigInt(dtype.precision)], dtype, arena);
+        return kernels.areDecimalsBelow(limit.values, out, rows);
+      };
+    default:
+      return undefined;
+  }
+}
+
+/** Gives the address of the values in the decoded dtype. `allocate` gives room in the arena. */
+export function convertValues(
+  type: LeafType,
+  from: number,
+  count: number,
+  arena: Arena,
+  allocate: (bytes: number) => number,
+): number {
+  if (type.form === 'uuid')
+    kernels.spellUuids(from, count, allocate(count * Number(kernels.UUID_CHARACTERS)));
+  else if (isTextual(type.dtype) && !kernels.areUtf8(from, count)) throw new Error('its text is not UTF-8');
+  const convert = converterOf(type);
+  if (!convert) return from;
+  const out = allocate(count * widthOf(type.dtype));
+  if (convert(from, out, { rows: count, arena })) return out;
+  throw new Misfit(`A value does not fit ${describeDType(type.dtype)}.`);
+}
+
+export function finishLeaf(vector: Vector, { dtype, form }: LeafType, scratch: Scratch): Vector {
+  if (vector.dtype === dtype) return vector;
+  const flat = flatten(vector, scratch);
+  if (form !== 'interval') {
+    try {
+      return castVector(flat, dtype, true, scratch, '');
+    } catch (cause) {
+      throw new Misfit(`A value is not among the categories of ${describeDType(dtype)}.`, { cause });
+    }
+  }
+  const addresses = gatherValues(4, flat.values, 8, sequence(0, 1, scratch), scratch);
+  const children = [0, 4, 8].map((offset) => ({
+    dtype: DType.UInt32,
+    values: gatherValues(4, offset, 1, addresses, scratch),
+    validity: flat.validity,
+  }));
+  return { dtype, values: 0, validity: flat.validity, children };
+}

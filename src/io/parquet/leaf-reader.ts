@@ -1,0 +1,201 @@
+// Reads one column chunk, some rows at a time, wherever its pages begin and end.
+import type { DType } from '../../core/dtype.js';
+import { laneOf, widthOf } from '../../core/storage.js';
+import type { Arena, Region } from '../../kernels/heap.js';
+import { fillBytes, kernels, memory, moveBytes } from '../../kernels/module.js';
+import { ALL_VALID, CODE_BYTES, type Dictionary } from '../../kernels/vector.js';
+import type { Codec } from '../codecs.js';
+import { convertValues, decodedDType } from './conversions.js';
+import { Encoding, ensure, PageDecoder } from './encodings.js';
+import { allocateForPage, type ChunkContext, type Page, PageReader } from './pages.js';
+import type { ColumnChunk, Leaf } from './parquet-file.js';
+
+/** A leaf's part of some rows. */
+export interface Slots {
+  readonly dtype: DType;
+  readonly slots: number;
+  /** A byte per slot. Definitions are 0 if every slot has a value outside any list; repetitions are 0 outside lists. */
+  readonly definitions: number;
+  readonly repetitions: number;
+  /** The values that are not null, or their codes, end to end; there is room for one per slot. */
+  readonly values: number;
+  readonly count: number;
+  readonly dictionary: Dictionary | undefined;
+}
+
+/** What is left of a data page. */
+interface OpenPage {
+  slots: number;
+  definitions: number;
+  repetitions: number;
+  /** The next value, or the state of the runs of codes. */
+  values: number;
+  readonly isCoded: boolean;
+  readonly hasNulls: boolean;
+}
+
+export class LeafReader {
+  readonly #leaf: Leaf;
+  readonly #dtype: DType;
+  readonly #width: number;
+  readonly #context: ChunkContext;
+  readonly #pages: PageReader;
+  readonly #arena: Arena;
+  readonly #pageArena: Arena;
+  readonly #values: Region;
+  readonly #definitions: Region;
+  readonly #repetitions: Region;
+  #dictionary: Dictionary | undefined;
+  #page: OpenPage = { slots: 0, definitions: 0, repetitions: 0, values: 0, isCoded: false, hasNulls: false };
+  /** In the pages that have not been opened. */
+  #slotsAhead: number;
+  // Of the rows that are being read.
+  #slots = 0;
+  #count = 0;
+  #keepsCodes = false;
+  #hasLevels = false;
+
+  constructor(leaf: Leaf, chunk: ColumnChunk, codec: Codec | undefined, context: ChunkContext, arena: Arena) {
+    this.#leaf = leaf;
+    this.#dtype = decodedDType(leaf);
+    this.#width = widthOf(this.#dtype);
+    this.#context = context;
+    this.#pages = new PageReader(chunk, codec, context, arena);
+    this.#arena = arena;
+    this.#pageArena = arena.child();
+    this.#values = arena.region();
+    this.#definitions = arena.region();
+    this.#repetitions = arena.region();
+    this.#slotsAhead = chunk.slots;
+  }
+
+  get isDone(): boolean {
+    return this.#page.slots === 0 && this.#slotsAhead === 0;
+  }
+
+  /** Valid until the next call, or until `scratch` is reset. */
+  read(rows: number, scratch: Arena): Slots {
+    const isRepeated = this.#leaf.depth > 0;
+    const isText = laneOf(this.#dtype) === 'Text';
+    this.#slots = 0;
+    this.#count = 0;
+    this.#keepsCodes = isText;
+    this.#hasLevels = isRepeated;
+    let left = rows;
+    // A row's lists may go on in the next page.
+    while (!this.isDone && (left > 0 || (isRepeated && this.#page.slots === 0))) {
+      if (this.#page.slots === 0) this.#openPage();
+      const page = this.#page;
+      const slots = isRepeated
+        ? kernels.slotsOfRows(page.repetitions, page.slots, left)
+        : Math.min(left, page.slots);
+      left -= isRepeated ? kernels.countLevel(page.repetitions, slots, 0) : slots;
+      const count = this.#appendLevels(slots);
+      this.#values.reserve(Math.max(this.#slots, rows) * this.#width, this.#count * this.#width);
+      if (count > 0) this.#appendValues(count, scratch);
+      if (isText && !page.isCoded && page.slots === 0 && !this.isDone && (left > 0 || isRepeated))
+        this.#keepText(count, scratch);
+    }
+    if (left > 0) throw new Error('a column ends before its rows do');
+    ensure(!isRepeated || memory.bytes[this.#repetitions.address] === 0, 'levels');
+    return {
+      dtype: this.#dtype,
+      slots: this.#slots,
+      definitions: this.#hasLevels ? this.#definitions.address : 0,
+      repetitions: isRepeated ? this.#repetitions.address : 0,
+      values: this.#values.address,
+      count: this.#count,
+      dictionary: this.#keepsCodes && this.#count > 0 ? this.#dictionary : undefined,
+    };
+  }
+
+  /** Gives how many of those slots have a value. */
+  #appendLevels(slots: number): number {
+    const { defined, depth } = this.#leaf;
+    const [page, done] = [this.#page, this.#slots];
+    const count = page.hasNulls ? kernels.countLevel(page.definitions, slots, defined) : slots;
+    const append = (region: Region, from: number) =>
+      moveBytes(region.reserve(done + slots, done) + done, from, slots);
+    if (count < slots && !this.#hasLevels) {
+      fillBytes(this.#definitions.reserve(done + slots), done, defined);
+      this.#hasLevels = true;
+    }
+    if (this.#hasLevels) append(this.#definitions, page.definitions);
+    if (depth > 0) append(this.#repetitions, page.repetitions);
+    this.#slots += slots;
+    page.slots -= slots;
+    page.definitions += slots;
+    page.repetitions += slots;
+    return count;
+  }
+
+  #appendValues(count: number, scratch: Arena): void {
+    const [page, width, done, out] = [this.#page, this.#width, this.#count, this.#values.address];
+    const { rows: size = 0, vector } = this.#dictionary ?? {};
+    const lookUp = (codes: number, length: number, to: number) =>
+      kernels.gather(width, vector?.values ?? 0, width, codes, length, to);
+    this.#count += count;
+    if (page.isCoded) {
+      const codes = this.#keepsCodes ? out + done * CODE_BYTES : scratch.allocate(count * CODE_BYTES);
+      ensure(
+        size > 0 && kernels.readRuns(CODE_BYTES, page.values, count, size - 1, codes),
+        'dictionary codes',
+      );
+      if (!this.#keepsCodes) lookUp(codes, count, out + done * width);
+      return;
+    }
+    // A writer gives up its dictionary when that grows too large.
+    if (this.#keepsCodes && done > 0)
+      lookUp(moveBytes(scratch.allocate(done * CODE_BYTES), out, done * CODE_BYTES), done, out);
+    this.#keepsCodes = false;
+    moveBytes(out + done * width, page.values, count * width);
+    page.values += count * width;
+  }
+
+  /** The last views point into a page that is about to be replaced. */
+  #keepText(count: number, scratch: Arena): void {
+    const views = this.#values.address + (this.#count - count) * this.#width;
+    kernels.copyText(views, count, scratch.allocate(kernels.totalLength(views, count)), views);
+  }
+
+  #decodeValues(decoder: PageDecoder, encoding: number, count: number, arena: Arena): number {
+    const values = decoder.values(encoding, count, this.#leaf);
+    const allocate = (bytes: number) => allocateForPage(bytes, this.#context, arena);
+    return convertValues(this.#leaf, values, count, arena, allocate);
+  }
+
+  #loadDictionary(page: Page): void {
+    const { slots: rows, encoding } = page;
+    ensure(
+      !this.#dictionary && (encoding === Encoding.Plain || encoding === Encoding.PlainDictionary),
+      'values',
+    );
+    const decoder = new PageDecoder(page, this.#context, this.#arena);
+    const values = rows && this.#decodeValues(decoder, Encoding.Plain, rows, this.#arena);
+    this.#dictionary = { rows, vector: { dtype: this.#dtype, values, validity: ALL_VALID } };
+  }
+
+  #openPage(): void {
+    const { defined, depth } = this.#leaf;
+    const arena = this.#pageArena;
+    for (;;) {
+      // Pages differ in size, so blocks that were kept would pile up.
+      arena.free();
+      const page = this.#pages.next(arena, this.#arena);
+      const { slots, levels, encoding } = page;
+      if (!levels) this.#loadDictionary(page);
+      if (!levels || slots === 0) continue;
+      if (slots > this.#slotsAhead) throw new Error('a page has more values than its column');
+      this.#slotsAhead -= slots;
+      const decoder = new PageDecoder(page, this.#context, arena);
+      const repetitions = decoder.levels(levels.repetition, slots, depth);
+      const definitions = decoder.levels(levels.definition, slots, defined);
+      const count = defined > 0 ? kernels.countLevel(definitions, slots, defined) : slots;
+      const isCoded = encoding === Encoding.RleDictionary || encoding === Encoding.PlainDictionary;
+      const values =
+        count && (isCoded ? decoder.codes() : this.#decodeValues(decoder, encoding, count, arena));
+      this.#page = { slots, definitions, repetitions, values, isCoded, hasNulls: count < slots };
+      return;
+    }
+  }
+}

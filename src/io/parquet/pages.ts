@@ -1,0 +1,175 @@
+// The pages of a column chunk, one after another, decompressed in WebAssembly memory.
+import * as zlib from 'node:zlib';
+import type { Tuning } from '../../core/settings.js';
+import type { Arena, Region } from '../../kernels/heap.js';
+import { memory, moveBytes } from '../../kernels/module.js';
+import { type Codec, decompressInto, loadCodec } from '../codecs.js';
+import type { ChunkSource } from './chunk-source.js';
+import { type ColumnChunk, pastLimit, unsupported } from './parquet-file.js';
+import { CutShort, type Struct, ThriftReader } from './thrift.js';
+
+const HEADER = { type: 1, expandedBytes: 2, bytes: 3, checksum: 4, data: 5, dictionary: 7, dataV2: 8 };
+const DATA = { slots: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };
+const DATA_V2 = { slots: 1, encoding: 4, definitionBytes: 5, repetitionBytes: 6, isCompressed: 7 };
+const PAGE_TYPES = ['data', 'index', 'dictionary', 'dataV2'] as const;
+
+/** By their numbers in a file. */
+const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'lz4Hadoop', 'zstd', 'lz4Raw'] as const;
+
+export async function codecOf({ codec }: ColumnChunk, path: string): Promise<Codec | undefined> {
+  const name = CODECS.at(codec);
+  if (!name) throw new Error('a column has an unknown compression');
+  if (name === 'lzo') throw unsupported(path, 'LZO compression');
+  return name === 'none' ? undefined : loadCodec(name);
+}
+
+/** Bytes in WebAssembly memory. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** How a page's levels are told from what follows: by their encoding in version 1, by their size in version 2. */
+export type LevelLayout = { readonly encoding: number } | { readonly bytes: number };
+
+export interface Page extends Span {
+  readonly slots: number;
+  readonly encoding: number;
+  /** A dictionary page has none. */
+  readonly levels?: { readonly repetition: LevelLayout; readonly definition: LevelLayout };
+}
+
+/** What the readers of a split's chunks share. */
+export interface ChunkContext {
+  readonly path: string;
+  readonly source: ChunkSource;
+  readonly tuning: Tuning;
+}
+
+/** Room for a page, or for something that is decoded from one. */
+export function allocateForPage(bytes: number, { path, tuning }: ChunkContext, arena: Arena): number {
+  if (bytes <= tuning.largestPageBytes) return arena.allocate(bytes);
+  const problem = `has a page that decodes to more than ${tuning.largestPageBytes} bytes`;
+  throw pastLimit(path, problem, 'Write it with smaller pages.');
+}
+
+export class PageReader {
+  readonly #chunk: ColumnChunk;
+  readonly #codec: Codec | undefined;
+  readonly #context: ChunkContext;
+  readonly #window: Region;
+  /** The offset in the file of what is read next, its address, and how many bytes from there on are in memory. */
+  #position: number;
+  #address = 0;
+  #held = 0;
+
+  constructor(chunk: ColumnChunk, codec: Codec | undefined, context: ChunkContext, arena: Arena) {
+    this.#chunk = chunk;
+    this.#codec = codec;
+    this.#context = context;
+    this.#window = arena.region();
+    this.#position = chunk.start;
+  }
+
+  /** A data page is valid until the next call; a dictionary is put in `lasting`. */
+  next(arena: Arena, lasting: Arena): Page {
+    for (;;) {
+      const header = this.#header();
+      const type = PAGE_TYPES.at(header.count(HEADER.type));
+      const [length, size] = [header.count(HEADER.bytes), header.count(HEADER.expandedBytes)];
+      const isTooLarge = size > this.#context.tuning.largestPageBytes;
+      if (length > this.#left || (isTooLarge && size > this.#chunk.expandedBytes))
+        throw new Error('a page is larger than its column');
+      this.#load(length);
+      const from = this.#skip(length);
+      const body = { start: from, end: from + length };
+      verify(body, header.integer(HEADER.checksum));
+      if (type === 'dataV2') return this.#dataV2(header.requiredStruct(HEADER.dataV2), body, size, arena);
+      if (type !== 'data' && type !== 'dictionary') continue;
+      const struct = header.requiredStruct(HEADER[type]);
+      const [slots, encoding] = [struct.count(DATA.slots), struct.count(DATA.encoding)];
+      if (type === 'dictionary')
+        return { ...this.#expand(body, size, 0, this.#codec, lasting), slots, encoding };
+      const levels = {
+        repetition: { encoding: struct.count(DATA.repetitionEncoding) },
+        definition: { encoding: struct.count(DATA.definitionEncoding) },
+      };
+      return {
+        ...(this.#codec ? this.#expand(body, size, 0, this.#codec, arena) : body),
+        slots,
+        encoding,
+        levels,
+      };
+    }
+  }
+
+  get #left(): number {
+    return this.#chunk.end - this.#position;
+  }
+
+  /** Its levels are never compressed. */
+  #dataV2(struct: Struct, body: Span, size: number, arena: Arena): Page {
+    const repetition = { bytes: struct.count(DATA_V2.repetitionBytes) };
+    const definition = { bytes: struct.count(DATA_V2.definitionBytes) };
+    const bare = repetition.bytes + definition.bytes;
+    if (bare > Math.min(size, body.end - body.start))
+      throw new Error('the levels of a page do not fit in it');
+    const codec = struct.flag(DATA_V2.isCompressed) === false ? undefined : this.#codec;
+    return {
+      ...(codec ? this.#expand(body, size, bare, codec, arena) : body),
+      slots: struct.count(DATA_V2.slots),
+      encoding: struct.count(DATA_V2.encoding),
+      levels: { repetition, definition },
+    };
+  }
+
+  /** A copy, in which all but the first `bare` bytes are decompressed. */
+  #expand({ start, end }: Span, size: number, bare: number, codec: Codec | undefined, arena: Arena): Span {
+    const length = codec ? size : end - start;
+    const out = moveBytes(allocateForPage(length, this.#context, arena), start, codec ? bare : length);
+    if (codec && size > bare)
+      decompressInto(codec, start + bare, end - start - bare, out + bare, size - bare);
+    return { start: out, end: out + length };
+  }
+
+  #header(): Struct {
+    if (this.#left === 0) throw new Error('a column ends before its rows do');
+    for (let wanted = 1; ; wanted = Math.min(this.#held * 2, this.#left)) {
+      this.#load(wanted);
+      const reader = new ThriftReader(memory.bytes.subarray(this.#address, this.#address + this.#held));
+      try {
+        const header = reader.struct();
+        this.#skip(reader.position);
+        return header;
+      } catch (error) {
+        if (!(error instanceof CutShort) || this.#held === this.#left) throw error;
+      }
+    }
+  }
+
+  /** Makes sure of so many bytes. It reads on a little, so that small pages and the next header need no read of their own. */
+  #load(length: number): void {
+    const kept = this.#held;
+    if (length <= kept) return;
+    this.#held = Math.min(length + this.#context.tuning.readAheadBytes, this.#left);
+    moveBytes(this.#window.address, this.#address, kept);
+    this.#address = this.#window.reserve(this.#held, kept);
+    const room = memory.bytes.subarray(this.#address + kept, this.#address + this.#held);
+    this.#context.source.readInto(room, this.#position + kept);
+  }
+
+  /** Gives the address of what it passes. */
+  #skip(length: number): number {
+    this.#position += length;
+    this.#held -= length;
+    this.#address += length;
+    return this.#address - length;
+  }
+}
+
+/** Node has had `crc32` since 20.15. */
+function verify({ start, end }: Span, checksum: number | undefined): void {
+  if (checksum === undefined || !zlib.crc32) return;
+  if (zlib.crc32(memory.bytes.subarray(start, end)) !== checksum >>> 0)
+    throw new Error('a page does not match its checksum');
+}

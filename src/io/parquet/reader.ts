@@ -1,0 +1,76 @@
+// Reads a run of row groups.
+import { messageOf, ShardframeError } from '../../core/errors.js';
+import { quoted } from '../../core/text.js';
+import type { Arena } from '../../kernels/heap.js';
+import type { Batch } from '../../kernels/vector.js';
+import type { Reader, ReadRequest } from '../format.js';
+import { damaged, describePath } from '../io-errors.js';
+import { assemble } from './assemble.js';
+import { ChunkSource } from './chunk-source.js';
+import { Misfit } from './conversions.js';
+import { LeafReader } from './leaf-reader.js';
+import { type ChunkContext, codecOf } from './pages.js';
+import { leavesOf, type ParquetFile } from './parquet-file.js';
+import { decodedBytes, type ParquetSplit, splitParquetFiles } from './splits.js';
+
+function explain(cause: unknown, path: string, column: string): ShardframeError {
+  if (cause instanceof ShardframeError) return cause;
+  if (!(cause instanceof Misfit))
+    return damaged(path, 'Parquet', new Error(`in column ${quoted(column)}, ${messageOf(cause)}`, { cause }));
+  const message = `${describePath(path)}, column ${quoted(column)}: ${cause.message} Leave the column out, or write it with another type.`;
+  return new ShardframeError('PARSE', message, { file: path, column });
+}
+
+async function* readGroups(
+  { file, fields, groups }: ParquetSplit,
+  request: ReadRequest,
+  context: ChunkContext,
+  taskArena: Arena,
+): AsyncGenerator<Batch> {
+  const { path, source, tuning } = context;
+  const [groupArena, arena] = [taskArena.child(), taskArena.child()];
+  const leavesByField = fields.map(leavesOf);
+  const leaves = leavesByField.flat();
+  const positions = new Map(file.names.map((name, at) => [name, at]));
+  for (const [position, group] of groups.entries()) {
+    await source.prepare(groups, position);
+    const codecs = await Promise.all(group.chunks.map((chunk) => codecOf(chunk, path))).catch((cause) => {
+      throw damaged(path, 'Parquet', cause);
+    });
+    groupArena.free();
+    const all = leaves.map(
+      (leaf, at) => new LeafReader(leaf, group.chunks[at], codecs[at], context, groupArena),
+    );
+    const readers = leavesByField.map(({ length }) => all.splice(0, length));
+    // Wide rows come fewer at a time.
+    const fitting = Math.ceil((group.rows * tuning.partitionBytes) / decodedBytes(group, leaves));
+    const share = Math.min(tuning.vectorRows, fitting);
+    for (let left = group.rows; left > 0; left -= share) {
+      arena.reset();
+      const rows = Math.min(share, left);
+      const vectors = fields.map((field, at) => {
+        try {
+          const slots = readers[at].map((reader) => reader.read(rows, arena));
+          if (rows === left && !readers[at].every(({ isDone }) => isDone))
+            throw new Error('there are more rows than its row group has');
+          return assemble(field, slots, rows, arena);
+        } catch (cause) {
+          throw explain(cause, path, file.names[at]);
+        }
+      });
+      yield { rows, columns: request.columns.map(({ name }) => vectors[positions.get(name) ?? 0]) };
+    }
+  }
+}
+
+export const parquetReader: Reader<ParquetFile, ParquetSplit> = {
+  split: splitParquetFiles,
+  read(split, request, tuning, arena) {
+    const source = new ChunkSource(split.file, tuning);
+    return {
+      batches: readGroups(split, request, { path: split.file.path, source, tuning }, arena),
+      report: () => ({ bytesRead: source.bytesRead }),
+      close: () => source.close(),
+    };
+  },
+};

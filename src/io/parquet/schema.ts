@@ -1,0 +1,120 @@
+// From the flat list of elements in a footer to a tree of fields, with the rules for lists as older writers made them.
+import { DType } from '../../core/dtypes.js';
+import { annotationOf, ELEMENT, leafTypeOf } from './leaf-types.js';
+import { type Field, type Group, pastLimit } from './parquet-file.js';
+import type { Struct } from './thrift.js';
+
+/** A list takes two levels, so this allows for 64 of them. Definition levels must fit a byte. */
+const DEEPEST_SCHEMA = 129;
+
+const OPTIONAL = 1;
+const REPEATED = 2;
+
+interface Element {
+  readonly name: string;
+  readonly struct: Struct;
+  readonly repetition: number | undefined;
+  readonly children: readonly Element[];
+  /** Set for a leaf. */
+  readonly index: number | undefined;
+}
+
+function treeOf(
+  structs: readonly Struct[],
+  path: string,
+  mostLeaves: number,
+): { root: Element; leafCount: number } {
+  let [next, leafCount] = [0, 0];
+  const read = (level: number): Element => {
+    const struct = structs.at(next++);
+    const name = struct?.text(ELEMENT.name);
+    if (!struct || name === undefined) throw new Error('its schema is incomplete');
+    if (level > DEEPEST_SCHEMA)
+      throw pastLimit(path, `has a schema more than ${DEEPEST_SCHEMA} levels deep`, 'Write it flatter.');
+    const children: Element[] = [];
+    while (children.length < (struct.integer(ELEMENT.children) ?? 0)) children.push(read(level + 1));
+    const isLeaf = level > 0 && children.length === 0 && struct.has(ELEMENT.type);
+    if (isLeaf && leafCount === mostLeaves)
+      throw pastLimit(path, `has more than ${mostLeaves} columns`, 'Write it with fewer.');
+    const repetition = struct.integer(ELEMENT.repetition);
+    return { name, struct, repetition, children, index: isLeaf ? leafCount++ : undefined };
+  };
+  const root = read(0);
+  if (next < structs.length) throw new Error('its schema has columns that belong nowhere');
+  return { root, leafCount };
+}
+
+export function listOf(item: Field, defined: number): Group {
+  return { kind: 'list', dtype: DType.List(item.dtype), defined, children: [item] };
+}
+
+export function structOf(members: ReadonlyMap<string, Field>, defined: number): Group {
+  const dtype = DType.Struct(Object.fromEntries([...members].map(([name, field]) => [name, field.dtype])));
+  // An object puts names that are whole numbers first.
+  const children = Object.keys(dtype.fields).flatMap((name) => members.get(name) ?? []);
+  return { kind: 'struct', dtype, defined, children };
+}
+
+/** A repeated name becomes `name_2`. A group without leaves has no values, and is left out. */
+function membersOf(elements: readonly Element[], defined: number, depth: number): Map<string, Field> {
+  const members = new Map<string, Field>();
+  const repeats = new Map<string, number>();
+  for (const element of elements) {
+    const field = fieldOf(element, defined, depth);
+    let { name } = element;
+    while (members.has(name)) {
+      repeats.set(element.name, (repeats.get(element.name) ?? 1) + 1);
+      name = `${element.name}_${repeats.get(element.name)}`;
+    }
+    if (field) members.set(name, field);
+  }
+  return members;
+}
+
+function groupOf(elements: readonly Element[], defined: number, depth: number): Field | undefined {
+  const members = membersOf(elements, defined, depth);
+  return members.size > 0 ? structOf(members, defined) : undefined;
+}
+
+/** The item of a LIST or a MAP, given the levels of its repeated element. */
+function itemOf(parent: Element, isMap: boolean, defined: number, depth: number): Field | undefined {
+  const [repeated] = parent.children;
+  const { name, children } = repeated;
+  if (isMap && children.length === 2) {
+    const entry = children.map((child, at) => ({ ...child, name: at === 0 ? 'key' : 'value' }));
+    return groupOf(entry, defined, depth);
+  }
+  const isWrapper =
+    children.length === 1 &&
+    children[0].repetition !== REPEATED &&
+    name !== 'array' &&
+    name !== `${parent.name}_tuple`;
+  return isWrapper ? fieldOf(children[0], defined, depth) : contentOf(repeated, defined, depth);
+}
+
+/** An element whose own repetition is already counted in the levels. */
+function contentOf(element: Element, defined: number, depth: number): Field | undefined {
+  const { struct, children, index } = element;
+  if (index !== undefined) return { kind: 'leaf', ...leafTypeOf(struct), defined, depth, index };
+  const kind = annotationOf(struct)?.kind;
+  if ((kind !== 'list' && kind !== 'map') || children.length !== 1 || children[0].repetition !== REPEATED)
+    return groupOf(children, defined, depth);
+  const item = itemOf(element, kind === 'map', defined + 1, depth + 1);
+  return item && listOf(item, defined);
+}
+
+function fieldOf(element: Element, defined: number, depth: number): Field | undefined {
+  if (element.repetition !== REPEATED)
+    return contentOf(element, element.repetition === OPTIONAL ? defined + 1 : defined, depth);
+  const item = contentOf(element, defined + 1, depth + 1);
+  return item && listOf(item, defined);
+}
+
+export function readSchema(
+  elements: readonly Struct[],
+  path: string,
+  mostLeaves: number,
+): { columns: Map<string, Field>; leafCount: number } {
+  const { root, leafCount } = treeOf(elements, path, mostLeaves);
+  return { columns: membersOf(root.children, 0, 0), leafCount };
+}

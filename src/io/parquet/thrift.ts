@@ -1,0 +1,170 @@
+// Reads Thrift's compact protocol, in time that is linear in the input whatever it holds.
+
+type Value = boolean | number | Buffer | Struct | readonly Value[];
+
+const DEEPEST_STRUCT = 32;
+const LONGEST_VARINT_SCALE = 2 ** 63;
+
+/** The bytes ended inside the struct; more of them may complete it. */
+export class CutShort extends Error {
+  constructor() {
+    super('its metadata is cut short');
+  }
+}
+
+function malformed(): Error {
+  return new Error('its metadata is malformed');
+}
+
+/** Fields by their ids. One that is absent, or of another type, is undefined unless it is required. */
+export class Struct {
+  readonly fields: Value[] = [];
+
+  has(id: number): boolean {
+    return this.fields[id] !== undefined;
+  }
+
+  /** Exact up to 2^53, which is enough for sizes and counts. */
+  integer(id: number): number | undefined {
+    const value = this.fields[id];
+    return typeof value === 'number' ? value : undefined;
+  }
+
+  /** Required, and not negative. */
+  count(id: number): number {
+    const value = this.integer(id) ?? -1;
+    if (value < 0 || !Number.isSafeInteger(value)) throw malformed();
+    return value;
+  }
+
+  flag(id: number): boolean | undefined {
+    const value = this.fields[id];
+    return typeof value === 'boolean' ? value : undefined;
+  }
+
+  /** A view of the input. */
+  bytes(id: number): Buffer | undefined {
+    const value = this.fields[id];
+    return value instanceof Buffer ? value : undefined;
+  }
+
+  text(id: number): string | undefined {
+    return this.bytes(id)?.toString();
+  }
+
+  struct(id: number): Struct | undefined {
+    const value = this.fields[id];
+    return value instanceof Struct ? value : undefined;
+  }
+
+  requiredStruct(id: number): Struct {
+    const value = this.struct(id);
+    if (!value) throw malformed();
+    return value;
+  }
+
+  structs(id: number): readonly Struct[] | undefined {
+    const value = this.fields[id];
+    return Array.isArray(value) && value.every((item) => item instanceof Struct) ? value : undefined;
+  }
+
+  requiredStructs(id: number): readonly Struct[] {
+    const value = this.structs(id);
+    if (!value) throw malformed();
+    return value;
+  }
+}
+
+enum Type {
+  Stop,
+  True,
+  False,
+  Byte,
+  I16,
+  I32,
+  I64,
+  Double,
+  Binary,
+  List,
+  Set,
+  Map,
+  Struct,
+  Uuid,
+}
+
+export class ThriftReader {
+  readonly #bytes: Buffer;
+  position = 0;
+
+  constructor(bytes: Buffer) {
+    this.#bytes = bytes;
+  }
+
+  struct(depth = 0): Struct {
+    const struct = new Struct();
+    for (let id = 0, header = this.#byte(); header !== Type.Stop; header = this.#byte()) {
+      id = header >> 4 ? id + (header >> 4) : this.#zigzag();
+      const type = header & 15;
+      struct.fields[id] = type === Type.True || (type !== Type.False && this.#value(type, depth));
+    }
+    return struct;
+  }
+
+  #byte(): number {
+    if (this.position >= this.#bytes.length) throw new CutShort();
+    return this.#bytes[this.position++];
+  }
+
+  #varint(): number {
+    for (let value = 0, scale = 1; scale <= LONGEST_VARINT_SCALE; scale *= 128) {
+      const byte = this.#byte();
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+    throw malformed();
+  }
+
+  #zigzag(): number {
+    const value = this.#varint();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  #take(length: number): Buffer {
+    if (length > this.#bytes.length - this.position) throw new CutShort();
+    this.position += length;
+    return this.#bytes.subarray(this.position - length, this.position);
+  }
+
+  /** Each takes at least a byte, so no stated count makes for more work than there is input. */
+  #value(type: number, depth: number): Value {
+    if (depth > DEEPEST_STRUCT) throw malformed();
+    switch (type) {
+      case Type.I16:
+      case Type.I32:
+      case Type.I64:
+        return this.#zigzag();
+      case Type.Binary:
+        return this.#take(this.#varint());
+      case Type.Struct:
+        return this.struct(depth + 1);
+      case Type.List:
+      case Type.Set: {
+        const header = this.#byte();
+        const items: Value[] = [];
+        for (let left = header >> 4 === 15 ? this.#varint() : header >> 4; left > 0; left--)
+          items.push(this.#value(header & 15, depth + 1));
+        return items;
+      }
+      case Type.True:
+      case Type.False:
+      case Type.Byte:
+        return this.#byte();
+      case Type.Double:
+        return this.#take(8);
+      case Type.Uuid:
+        return this.#take(16);
+      default:
+        throw malformed();
+    }
+  }
+}
