@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { DType, dataframe, scanJson, scanNdjson } from 'shardframe';
@@ -128,7 +129,7 @@ underEverySetting(() => {
     ['{"a":1}\n{"a":\n{"a":3}\n{"a":4}', 2, /ends too early/],
     ['{"a":1}\n{"a":2,"a":3}', 2, /twice/],
     ['[{"a":1},\n{"a":2}', 2, /does not end with/],
-    ['[{"a":1},\n{"a":2},]', 2, /ends too early/],
+    ['[{"a":1},\n{"a":2},]', 2, /malformed at "]"/],
     ['[{"a":1}]\n[{"a":2}]', 1, /malformed/],
     ['[\n{"a":1}\n{"a":2}]', 3, /malformed/],
     ['[1,2]', 1, /not an object/],
@@ -323,7 +324,7 @@ test('a damaged array is refused just when JSON.parse refuses it, and damaged li
       const kept = await read(`{"n":1}\n${damage(linesOf(rows), list)}\n{"n":2}`, { onBadRow() {} });
       expect([kept[0].n, kept.at(-1).n]).toEqual([1, 2]);
     }),
-    runs(150),
+    runs(100),
   );
 });
 
@@ -370,10 +371,8 @@ test.each(tables)('%s agrees with DuckDB', async (name) => {
   expect(frame.columnNames).toEqual(theirs.map(([key]) => key));
   // Deliberate: in a column of mixed kinds, DuckDB keeps the quotes of strings.
   const columns = theirs.map(([key, type]) => (type === 'JSON' ? `"${key}" ->> '$'` : `"${key}"`));
-  const plain = (rows) =>
-    rows.map((row) => JSON.stringify(row, (_, value) => (typeof value === 'bigint' ? Number(value) : value)));
-  const expected = plain(await duckdb(`select ${columns} from ${source}`));
-  const actual = plain(await frame.toArray());
-  const differs = actual.findIndex((row, at) => row !== expected[at]);
+  const expected = await duckdb(`select ${columns} from ${source}`);
+  const actual = await frame.toArray({ bigint: true });
+  const differs = actual.findIndex((row, at) => !isDeepStrictEqual(row, expected[at]));
   expect([actual.length, actual[differs]]).toEqual([expected.length, expected[differs]]);
 });

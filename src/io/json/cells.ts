@@ -19,7 +19,7 @@ export const NUMBERS = kindsOf('Integer', 'Float');
 export const VALUES = STRINGS | NUMBERS | kindsOf('Bool', 'List', 'Object');
 
 /** If lists are longer than this on average, they are read twice, the first time only to count. */
-const EXPECTED_ITEMS = 16;
+const EXPECTED_ITEMS = 8;
 
 /** One key's cells in rows of them. */
 export function fieldOf(members: Cells, field: number): Cells {
@@ -40,7 +40,7 @@ export function splitLists({ address, stride, rows, arena }: Cells): {
   items: Cells;
 } {
   const [values, validity] = [arena.allocate(rows * 8), arena.allocate(rows)];
-  for (let room = Math.min(rows, 2 ** 16) * EXPECTED_ITEMS; ; ) {
+  for (let room = rows * EXPECTED_ITEMS; ; ) {
     const items = arena.allocate(room * CELL_BYTES);
     const count = kernels.splitJsonLists(address, stride, rows, room, items, values, validity);
     if (count <= room)

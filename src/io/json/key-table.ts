@@ -62,11 +62,11 @@ export class JsonKeys {
   #build(names: readonly Buffer[], capacity: number): void {
     const { address } = this;
     const slots = 2 ** Math.ceil(Math.log2(capacity * 2 + 1));
-    const needed = names.reduce((bytes, name) => bytes + name.length + 1, SPARE_NAME_BYTES);
+    const needed = names.reduce((bytes, name) => bytes + name.length, SPARE_NAME_BYTES);
     this.#nameBytes = Math.max(needed, this.#nameBytes * 2);
     const room = this.#arena.allocate(this.#nameBytes);
     setWord(address, JsonTable.Count, 0);
-    setWord(address, JsonTable.First, 0);
+    setWord(address, JsonTable.Opening, this.#arena.filled(ENTRY_BYTES, 0));
     setWord(address, JsonTable.Capacity, capacity);
     setWord(address, JsonTable.Entries, this.#arena.allocate(capacity * ENTRY_BYTES));
     setWord(address, JsonTable.Slots, this.#arena.filled(slots * 4, 0));

@@ -184,7 +184,9 @@ export class RowReader {
       if (byLine && resume === this.#end && !word(JsonWindow.IsLast)) return undefined;
       // A line that is cut short fails only somewhere in the next.
       const at = Math.min(address, end);
-      const rest = bytes.toString('utf8', at, Math.min(at + SHOWN_BYTES, end));
+      // The bracket that closes an array lies outside the window.
+      const closing = this.#file.layout === 'array' && at === this.#end ? ']' : '';
+      const rest = bytes.toString('utf8', at, Math.min(at + SHOWN_BYTES, end)) + closing;
       const entry = word(JsonWindow.FaultEntry);
       error = malformed(fault, this.offsetOf(at), rest, byLine, entry ? this.#keys.nameAt(entry) : undefined);
       if (!byLine) throw error;

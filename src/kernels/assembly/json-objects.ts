@@ -11,11 +11,10 @@ import {
   kindOf,
   QUOTE,
   refuse,
-  scanString,
+  scanScalar,
   scanValue,
   skipColon,
   skipSpace,
-  specialBytes,
 } from './json-scan';
 import { copyShort, firstDifference } from './text';
 import { at, put } from './types';
@@ -34,21 +33,27 @@ export enum JsonTable {
   NamesEnd,
   /** A new key is added rather than refused. */
   Learns,
-  /** The entry that the last object began with. */
-  First,
+  /** An entry that stands for the opening of an object. */
+  Opening,
   FieldCount,
 }
 
+/**
+ * A key, and what followed its value last time. Most files keep one order and one spacing, so one
+ * comparison passes over the comma, the next key and the colon.
+ */
 export enum JsonEntry {
-  /** Its bytes are followed by a quote. */
   Name,
   Length,
-  /** The entry that followed it last time. Most files keep one order, so one comparison finds a key. */
+  /** The next key's entry, or 0. */
   Next,
-  /** The name needs no escapes, so it can be compared with the text as it stands. */
-  IsPlain,
-  FieldCount,
+  /** The text up to the next key's value. */
+  LeadLength,
+  Lead,
+  FieldCount = 16,
 }
+
+const LONGEST_LEAD: u32 = (JsonEntry.FieldCount - JsonEntry.Lead) * 4;
 
 /** The entry of the key whose value was refused, if that is why `readObject` failed. */
 export let faultEntry: usize = 0;
@@ -75,15 +80,11 @@ export function addJsonKey(table: usize, name: usize, length: u32): usize {
   const entry = at<u32>(table, JsonTable.Entries) + count * JsonEntry.FieldCount * 4;
   const copy = at<u32>(table, JsonTable.Names);
   copyShort(copy, name, length);
-  store<u8>(copy + length, QUOTE);
-  let plain: u32 = 0;
-  while (!specialBytes(copy + plain)) plain += 16;
   store<u32>(slotOf(table, copy, length), entry);
   put<u32>(entry, JsonEntry.Name, copy);
   put<u32>(entry, JsonEntry.Length, length);
   put<u32>(entry, JsonEntry.Next, 0);
-  put<u32>(entry, JsonEntry.IsPlain, <u32>(plain + ctz(specialBytes(copy + plain)) === length));
-  put<u32>(table, JsonTable.Names, copy + length + 1);
+  put<u32>(table, JsonTable.Names, copy + length);
   put<u32>(table, JsonTable.Count, count + 1);
   return entry;
 }
@@ -119,45 +120,77 @@ export function clearCells(cells: usize, bytes: u32): void {
   for (let done: u32 = 0; done < bytes; done += 16) v128.store(cells + done, i64x2.splat(0));
 }
 
-/** Fills a row of cells from the object that opens at `cursor`. Returns its end, or 0. */
-export function readObject(table: usize, cursor: usize, cells: usize): usize {
+/** An entry is eight times as wide as a cell. */
+function placeOf(entry: usize, entries: usize, cells: usize): usize {
+  return cells + ((entry - entries) >> 3);
+}
+
+/** The entry of the last key that was passed. */
+let lastEntry: usize = 0;
+
+/**
+ * Reads on from the member `previous` while keys come as they did last time and values are plain, and returns
+ * where it stopped. It makes no calls, so that V8 keeps its state in registers.
+ */
+function readExpected(previous: usize, cursor: usize, entries: usize, cells: usize): usize {
+  for (let entry = at<u32>(previous, JsonEntry.Next); entry; entry = at<u32>(entry, JsonEntry.Next)) {
+    const length = load<u32>(previous, JsonEntry.LeadLength * 4);
+    if (inline.always(firstDifference(previous + JsonEntry.Lead * 4, cursor, length)) < length) break;
+    const place = placeOf(entry, entries, cells);
+    if (load<u64>(place)) break;
+    const cell = inline.always(scanScalar(cursor + length, true));
+    if (!cell) break;
+    store<u64>(place, cell);
+    cursor = inline.always(endOf(cell));
+    previous = entry;
+  }
+  lastEntry = previous;
+  return cursor;
+}
+
+/** Finds the key at `start` by its name, and remembers the text from `lead` to its value. Returns the value's start, or 0. */
+function learnLead(table: usize, previous: usize, lead: usize, start: usize): usize {
+  const key = byteAt(start) === QUOTE ? scanScalar(start, false) : refuse(JsonFault.Syntax, start);
+  lastEntry = key ? findKey(table, key) : 0;
+  const value = lastEntry ? inline.always(skipColon(endOf(key))) : 0;
+  if (value && value - lead <= LONGEST_LEAD) {
+    put<u32>(previous, JsonEntry.Next, lastEntry);
+    put<u32>(previous, JsonEntry.LeadLength, value - lead);
+    inline.always(copyShort(previous + JsonEntry.Lead * 4, lead, value - lead));
+  }
+  return value;
+}
+
+/** Fills a row of cells from the object that opens at `start`. Returns its end, or 0. */
+export function readObject(table: usize, start: usize, cells: usize): usize {
   const entries = at<u32>(table, JsonTable.Entries);
-  let link = table + JsonTable.First * 4;
+  let previous = <usize>at<u32>(table, JsonTable.Opening);
+  let lead = start;
   faultEntry = 0;
   inline.always(clearCells(cells, rowBytesOf(table)));
-  cursor = inline.always(skipSpace(cursor + 1));
-  if (byteAt(cursor) === CLOSE_OBJECT) return cursor + 1;
-  while (byteAt(cursor) === QUOTE) {
-    const keyStart = cursor;
-    let entry = <usize>load<u32>(link);
-    const length = entry ? load<u32>(entry, JsonEntry.Length * 4) + 1 : 0;
-    if (entry && inline.always(firstDifference(load<u32>(entry), cursor + 1, length)) >= length) {
-      cursor += length + 1;
-    } else {
-      const key = scanString(cursor);
-      entry = key ? findKey(table, key) : 0;
-      if (!entry) return 0;
-      if (at<u32>(entry, JsonEntry.IsPlain)) store<u32>(link, entry);
-      cursor = endOf(key);
+  while (true) {
+    lead = readExpected(previous, lead, entries, cells);
+    previous = lastEntry;
+    const mark = inline.always(skipSpace(lead + <usize>(lead === start)));
+    if (byteAt(mark) === CLOSE_OBJECT) return mark + 1;
+    if (lead !== start && byteAt(mark) !== COMMA) return refuse(JsonFault.Syntax, mark);
+    const key = inline.always(skipSpace(mark + <usize>(lead !== start)));
+    const length = at<u32>(previous, JsonEntry.LeadLength);
+    let entry = <usize>at<u32>(previous, JsonEntry.Next);
+    let value = lead + length;
+    if (!entry || inline.always(firstDifference(previous + JsonEntry.Lead * 4, lead, length)) < length) {
+      value = learnLead(table, previous, lead, key);
+      if (!value) return 0;
+      entry = lastEntry;
     }
-    link = entry + JsonEntry.Next * 4;
-    // An entry is twice as wide as a cell.
-    const place = cells + ((entry - entries) >> 1);
-    if (load<u64>(place)) return refuse(JsonFault.RepeatedKey, keyStart);
-    cursor = inline.always(skipColon(cursor));
-    const cell = cursor ? inline.always(scanValue(cursor)) : 0;
+    if (load<u64>(placeOf(entry, entries, cells))) return refuse(JsonFault.RepeatedKey, key);
+    const cell = inline.always(scanValue(inline.always(skipSpace(value))));
     if (!cell) {
       faultEntry = entry;
       return 0;
     }
-    store<u64>(place, cell);
-    cursor = inline.always(endOf(cell));
-    if (byteAt(cursor) !== COMMA) {
-      cursor = inline.always(skipSpace(cursor));
-      if (byteAt(cursor) === CLOSE_OBJECT) return cursor + 1;
-      if (byteAt(cursor) !== COMMA) break;
-    }
-    cursor = inline.always(skipSpace(cursor + 1));
+    store<u64>(placeOf(entry, entries, cells), cell);
+    lead = endOf(cell);
+    previous = entry;
   }
-  return refuse(JsonFault.Syntax, cursor);
 }

@@ -142,13 +142,6 @@ function scanEscaped(start: usize, cursor: usize): u64 {
     : refuse(JsonFault.Syntax, cursor);
 }
 
-export function scanString(start: usize): u64 {
-  const stop = inline.always(nextSpecial(start + 1));
-  return byteAt(stop) === QUOTE
-    ? inline.always(cellOf(JsonKind.Text, start, stop + 1))
-    : scanEscaped(start, stop);
-}
-
 /** The end of `NaN`, `Infinity` or `-Infinity`, which are no JSON but which Python writes; otherwise 0. */
 export function endOfNamedFloat(start: usize): usize {
   if ((load<u32>(start) & 0xffffff) === 0x4e614e) return start + 3;
@@ -160,7 +153,10 @@ function scanWord(start: usize): u64 {
   const word = load<u32>(start);
   if (word === 0x6c6c756e) return cellOf(JsonKind.Null, start, start + 4);
   if (word === 0x65757274) return cellOf(JsonKind.Bool, start, start + 4);
-  if (word === 0x736c6166 && byteAt(start + 4) === 0x65) return cellOf(JsonKind.Bool, start, start + 5);
+  return word === 0x736c6166 && byteAt(start + 4) === 0x65 ? cellOf(JsonKind.Bool, start, start + 5) : 0;
+}
+
+function scanNamedFloat(start: usize): u64 {
   const end = endOfNamedFloat(start);
   return end ? cellOf(JsonKind.Float, start, end) : refuse(JsonFault.Syntax, start);
 }
@@ -171,10 +167,18 @@ function scanExponent(start: usize, mark: usize): u64 {
   return end > first ? cellOf(JsonKind.Float, start, end) : refuse(JsonFault.Syntax, first);
 }
 
-function scanScalar(start: usize): u64 {
-  if (byteAt(start) === QUOTE) return inline.always(scanString(start));
+/** If `onlyPlain`, it makes no call, and gives 0 for an escape, an exponent or a named float too. */
+export function scanScalar(start: usize, onlyPlain: bool): u64 {
+  if (byteAt(start) === QUOTE) {
+    const stop = inline.always(nextSpecial(start + 1));
+    if (byteAt(stop) === QUOTE) return inline.always(cellOf(JsonKind.Text, start, stop + 1));
+    return onlyPlain ? 0 : scanEscaped(start, stop);
+  }
   const first = start + <usize>(byteAt(start) === 0x2d);
-  if (byteAt(first) - 0x30 > 9) return scanWord(start);
+  if (byteAt(first) - 0x30 > 9) {
+    const word = inline.always(scanWord(start));
+    return word || onlyPlain ? word : scanNamedFloat(start);
+  }
   let end = inline.always(skipDigits(first));
   if (<i32>(byteAt(first) === 0x30) & <i32>(end > first + 1)) return refuse(JsonFault.Syntax, start);
   let kind = JsonKind.Integer;
@@ -183,7 +187,8 @@ function scanScalar(start: usize): u64 {
     end = inline.always(skipDigits(end + 1));
     kind = JsonKind.Float;
   }
-  return (byteAt(end) | 0x20) === 0x65 ? scanExponent(start, end) : inline.always(cellOf(kind, start, end));
+  if ((byteAt(end) | 0x20) !== 0x65) return inline.always(cellOf(kind, start, end));
+  return onlyPlain ? 0 : scanExponent(start, end);
 }
 
 /** From the end of a key to the start of its value. */
@@ -203,7 +208,7 @@ function scanNested(start: usize): u64 {
   do {
     if (objects & 1) {
       if (byteAt(cursor) !== QUOTE) return refuse(JsonFault.Syntax, cursor);
-      const key = inline.always(scanString(cursor));
+      const key = inline.always(scanScalar(cursor, false));
       cursor = key ? inline.always(skipColon(endOf(key))) : 0;
       if (!cursor) return 0;
     }
@@ -215,7 +220,7 @@ function scanNested(start: usize): u64 {
       cursor = inline.always(skipSpace(cursor + 1));
       if (byteAt(cursor) !== byte + 2) continue;
     } else {
-      const cell = inline.always(scanScalar(cursor));
+      const cell = inline.always(scanScalar(cursor, false));
       if (!cell) return 0;
       cursor = inline.always(skipSpace(endOf(cell)));
     }
@@ -233,7 +238,7 @@ function scanNested(start: usize): u64 {
 
 /** The cell of the value that starts here, or 0. */
 export function scanValue(start: usize): u64 {
-  return (byteAt(start) | 0x20) === OPEN_OBJECT ? scanNested(start) : inline.always(scanScalar(start));
+  return (byteAt(start) | 0x20) === OPEN_OBJECT ? scanNested(start) : inline.always(scanScalar(start, false));
 }
 
 function writeUtf8(out: usize, code: u32): usize {
