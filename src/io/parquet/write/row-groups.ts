@@ -22,6 +22,7 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
   // Each is freed as soon as it can be, as there may be an encoder for each of thousands of folders.
   readonly #chunkArena: Arena;
   readonly #pieceArena: Arena;
+  /** Shared by the encoders of a task, which take turns. */
   readonly #scratchArena: Arena;
   #chunks: ColumnChunk[] = [];
   #rows = 0;
@@ -33,7 +34,7 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
     this.#tuning = tuning;
     this.#chunkArena = arena.child();
     this.#pieceArena = arena.child();
-    this.#scratchArena = arena.child();
+    this.#scratchArena = arena.remember(RowGroupEncoder, (shared) => shared);
   }
 
   get isFull(): boolean {
@@ -56,7 +57,6 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
       arena.reset();
       for (const shreds of shred(column, { rows, arena })) this.#chunks[leaf++].append(shreds);
     }
-    arena.free();
     this.#rows += rows;
     this.pendingBytes = this.#chunks.reduce((bytes, chunk) => bytes + chunk.byteLength, 0);
   }
@@ -70,7 +70,6 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
       return chunk.write(this.#codec, out, this.#scratchArena);
     });
     const note = { rows: this.#rows, chunks };
-    this.#scratchArena.free();
     this.#chunkArena.free();
     this.#rows = 0;
     this.pendingBytes = 0;
