@@ -4,7 +4,7 @@ import { finished } from 'node:stream/promises';
 import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
-import { DType, dataframe } from 'shardframe';
+import { DType, dataframe, scanParquet } from 'shardframe';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { tune } from '../dist/internals.js';
 import { INTEGER_RANGES, KINDS, nullableValue } from './support/arbitraries.js';
@@ -72,6 +72,17 @@ async function expectDuckDbReads(file, frame, clause = '') {
   expect(withoutBuffers(rows)).toEqual(await frame.toArray({ bigint: true }));
 }
 
+async function expectSameFrame(file, frame) {
+  const read = await scanParquet(file);
+  expect(Object.entries(read.schema)).toEqual(Object.entries(frame.schema));
+  expect(await read.toArray({ bigint: true })).toEqual(await frame.toArray({ bigint: true }));
+}
+
+async function expectBothRead(file, frame) {
+  await expectDuckDbReads(file, frame);
+  await expectSameFrame(file, frame);
+}
+
 function metadata(file, columns) {
   return duckdb(`SELECT ${columns} FROM parquet_metadata($file)`, { file });
 }
@@ -133,12 +144,12 @@ function forAnyFrame(count, check) {
 }
 
 underEverySetting(() => {
-  test('DuckDB reads every dtype', async () => {
+  test('DuckDB and scanParquet read every dtype', async () => {
     const { frame } = sampleFrame(SAMPLES, 30);
-    await expectDuckDbReads(await written(frame), frame);
+    await expectBothRead(await written(frame), frame);
   });
 
-  test('DuckDB reads random frames', () => forAnyFrame(12, expectDuckDbReads));
+  test('random frames are read back the same', () => forAnyFrame(12, expectBothRead));
 
   test('rows that a filter or a sort has moved are written as they are', async () => {
     const frame = sampleFrame(FILLED, 30).frame.filter((d) => d.col('id').mod(3).ne(0));
@@ -152,6 +163,7 @@ underEverySetting(() => {
     await frame.writeParquet(folder, { partitionBy: 'ordered' });
     expect(readdirSync(folder)).toHaveLength(4);
     await expectDuckDbReads(join(folder, '*', '*.parquet'), frame, 'ORDER BY id');
+    expect(await (await scanParquet(folder)).sort('id').toRecords()).toEqual(await frame.toRecords());
     expect(
       await duckdb('SELECT DISTINCT ordered FROM read_parquet($file, hive_partitioning = false)', {
         file: join(folder, 'ordered=mid', 'part-0.parquet'),
@@ -163,7 +175,7 @@ underEverySetting(() => {
 describe('tiny pages and row groups', () => {
   beforeEach(() => tune(TINY_PAGES));
 
-  test('DuckDB reads random frames', () => forAnyFrame(120, expectDuckDbReads));
+  test('random frames are read back the same', () => forAnyFrame(120, expectBothRead));
 
   test('each row group has the bounds and null count of its rows', async () => {
     const kinds = fc.constantFrom(...Object.keys(INTEGER_RANGES), 'Bool');
@@ -189,12 +201,15 @@ describe('tiny pages and row groups', () => {
   });
 });
 
-test.each(Object.entries(CODECS))('DuckDB reads every dtype with %s', async (compression, name) => {
-  const { frame } = sampleFrame(SAMPLES, 100);
-  const file = await written(frame, { compression });
-  await expectDuckDbReads(file, frame);
-  expect(await metadata(file, 'DISTINCT compression')).toEqual([[name]]);
-});
+test.each(Object.entries(CODECS))(
+  'DuckDB and scanParquet read every dtype with %s',
+  async (compression, name) => {
+    const { frame } = sampleFrame(SAMPLES, 100);
+    const file = await written(frame, { compression });
+    await expectBothRead(file, frame);
+    expect(await metadata(file, 'DISTINCT compression')).toEqual([[name]]);
+  },
+);
 
 test('other readers see standard types, and the exact dtypes are kept beside them', async () => {
   const types = {
@@ -237,6 +252,10 @@ describe('statistics', () => {
         'stats_min_value, stats_max_value, min_is_exact, max_is_exact',
       )
     )[0];
+  const kept = async (dtype, values, condition) =>
+    (await scanParquet(await written(frameWith(dtype, values))))
+      .filter((d) => condition(d.col('v')))
+      .toArray();
   const matches = async (dtype, values, condition) =>
     (
       await duckdb(`FROM read_parquet($file) WHERE ${condition}`, {
@@ -277,11 +296,13 @@ describe('statistics', () => {
     ]) {
       expect((await boundsOf(DType.Float64, values)).slice(0, 2)).toEqual([null, null]);
       expect(await matches(DType.Float32, values, 'v <> 6.5')).toEqual([Number.NaN]);
+      expect(await kept(DType.Float64, values, (v) => v.ne(6.5))).toEqual([[Number.NaN]]);
     }
   });
 
   test('a UInt64 past the sign bit hides no small one', async () => {
     expect(await matches(DType.UInt64, [5n, 10n ** 19n], 'v = 5')).toEqual([5n]);
+    expect(await kept(DType.UInt64, [5n, 10n ** 19n], (v) => v.eq(5))).toEqual([[5]]);
   });
 
   test.each([
@@ -371,7 +392,7 @@ test('a frame without rows keeps its columns', async () => {
   const { frame } = sampleFrame(SAMPLES, 3);
   for (const empty of [frame.head(0), frame.filter((d) => d.col('id').lt(0))]) {
     const file = await written(empty);
-    await expectDuckDbReads(file, empty);
+    await expectBothRead(file, empty);
     expect(footerOf(file)).toMatchObject({ num_rows: 0n, row_groups: [] });
   }
 });
@@ -411,4 +432,30 @@ test('nesting goes as deep as a level fits a byte', async () => {
     await nested(127).toRecords(),
   );
   await expectFailure(written(nested(128)), 'LIMIT', /"v" is nested/);
+});
+
+describe('files from other writers', () => {
+  const folder = process.env.SHARDFRAME_PARQUET_FILES;
+  if (!folder) {
+    test.skip('are not rewritten, as SHARDFRAME_PARQUET_FILES names no folder', () => undefined);
+    return;
+  }
+
+  /** As text, which loses no digit. A map comes back as a list of its entries. */
+  async function valuesIn(file) {
+    const types = await duckdb('SELECT column_type FROM (DESCRIBE FROM read_parquet($file))', { file });
+    const columns = types.map(([type], at) =>
+      /MAP|STRUCT/.test(type) ? `#${at + 1}` : `#${at + 1}::VARCHAR`,
+    );
+    return duckdb(`SELECT ${columns} FROM read_parquet($file)`, { file });
+  }
+
+  test.for(readdirSync(folder).filter((name) => name.endsWith('.parquet')))(
+    'DuckDB finds the same values in %s after a rewrite',
+    async (name, { skip }) => {
+      const file = join(folder, name);
+      const expected = await valuesIn(file).catch(() => skip('DuckDB does not read it'));
+      expect(await valuesIn(await written(await scanParquet(file)))).toEqual(expected);
+    },
+  );
 });
