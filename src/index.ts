@@ -27,6 +27,7 @@ export type { ReductionOptions, SpreadOptions } from './api/reduction.js';
 export type { SortOptions } from './api/row-verbs.js';
 export type { RunOptions, ValueOptions } from './api/run.js';
 export { date, isNull, lit, Scalar } from './api/scalar.js';
+export { scan } from './api/scan.js';
 export { scanCsv } from './api/scan-csv.js';
 export type { ScanCsvOptions } from './api/scan-csv-options.js';
 export { scanIpc } from './api/scan-ipc.js';

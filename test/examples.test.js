@@ -29,6 +29,23 @@ function cellsOf(printed, start) {
 
 const near = (value, digits = 9) => expect.closeTo(value, digits);
 
+test('flights, the example of npm start', async () => {
+  const worst = await duckdb(
+    `select origin, count(*)::int, avg(delay) from read_parquet($1) group by 1 having count(*) >= 20000
+     order by 3 desc limit 10`,
+    [vegaFile('flights-3m.parquet')],
+  );
+  const printed = await printedBy('flights');
+  expect(worst.map(([origin]) => cellsOf(printed, origin).slice(1, 3).map(Number))).toEqual(
+    worst.map(([, flights, delay]) => [flights, near(delay, 4)]),
+  );
+  expect(printed).toMatch(/^ORD .* Chicago +IL/m);
+});
+
+test('bird-strikes', async () => {
+  expect(await printedBy('bird-strikes')).toMatch(/^Climb +54 +16809261 /m);
+});
+
 test('standardise', async () => {
   const scores = ['precipitation', 'temp_max', 'temp_min', 'wind'].map(
     (name) => `(${name} - avg(${name}) over ()) / stddev(${name}) over ()`,

@@ -2,7 +2,7 @@ import { configure, DType, dataframe, scanCsv } from 'shardframe';
 import { expect, test } from 'vitest';
 import { store } from '../dist/internals.js';
 import { expectFailure } from './support/expectations.js';
-import { fileWith, runNode, runScript } from './support/files.js';
+import { fileWith, runScript } from './support/files.js';
 import { applySettings, underEverySetting } from './support/settings.js';
 
 const rowsText = (count) => Array.from({ length: count }, (_, row) => `k${row % 7},${row}\n`).join('');
@@ -149,9 +149,4 @@ test('a worker that dies gives a WORKER error, and the next query runs', async (
     const onProgress = ({ tasksDone }) => tasksDone === 0 && workers.forEach((worker) => worker.terminate());
     console.log(await frame.len().compute({ onProgress }).catch((error) => error.code), await frame.len().compute());`);
   expect(stdout).toBe('WORKER 3000000\n');
-});
-
-test('the example of npm start prints its table', async () => {
-  const { stdout } = await runNode('examples/bird-strikes.js');
-  expect(stdout).toMatch(/^Climb +54 +16809261 /m);
 });

@@ -1,0 +1,64 @@
+import type { Schema } from '../core/dtype.js';
+import { invalidArgument } from '../core/errors.js';
+import type { FileVersion } from '../core/sources.js';
+import { readHead } from '../io/byte-source.js';
+import type { Source } from '../io/find-files.js';
+import { describePath } from '../io/io-errors.js';
+import type { DataFrame } from './dataframe.js';
+import { checkRunOptions } from './run.js';
+import { CSV_EXTENSIONS, describeCsv } from './scan-csv.js';
+import { SCAN_CSV_RULES, type ScanCsvOptions } from './scan-csv-options.js';
+import { describeIpc, IPC_EXTENSIONS } from './scan-ipc.js';
+import { describeJson, JSON_EXTENSIONS } from './scan-json.js';
+import { describeParquet, PARQUET_EXTENSIONS } from './scan-parquet.js';
+import { scanFiles } from './scanning.js';
+
+const FORMATS = {
+  CSV: { extensions: CSV_EXTENSIONS, describe: describeCsv },
+  JSON: { extensions: JSON_EXTENSIONS, describe: describeJson },
+  Parquet: { extensions: PARQUET_EXTENSIONS, describe: describeParquet },
+  Arrow: { extensions: IPC_EXTENSIONS, describe: describeIpc },
+};
+
+type Format = keyof typeof FORMATS;
+
+const HEAD_BYTES = 1024;
+
+/** A binary format's mark wins over the name; text is judged only where the name says nothing. */
+function formatOf({ path }: FileVersion, head: Buffer): Format {
+  const hex = head.toString('hex', 0, 8);
+  if (/^5041523115/.test(hex)) return 'Parquet';
+  if (/^(4152524f573100|ffffffff)/.test(hex)) return 'Arrow';
+  const [, extension = ''] = /\.(\w+?)(?:\.gz|\.zst)?$/.exec(path.toLowerCase()) ?? [];
+  const named = (Object.keys(FORMATS) as Format[]).find((name) =>
+    FORMATS[name].extensions.includes(extension),
+  );
+  // Without byte-order marks and the zeros of wide encodings.
+  const text = head.toString('latin1').replace(/\0|^[\xbb-\xff]+/g, '');
+  return named ?? (/^\s*(\{\s*["}]|\[\s*[{\]])/.test(text) ? 'JSON' : 'CSV');
+}
+
+/**
+ * Scans CSV, JSON, Parquet or Arrow IPC, which it tells apart by their first bytes and their names. All
+ * files must be of one format, and the options must be that format's.
+ */
+export async function scan<S extends Schema = Schema>(
+  source: Source,
+  options: ScanCsvOptions<S> = {},
+): Promise<DataFrame<S>> {
+  checkRunOptions('scan', options, SCAN_CSV_RULES);
+  const extensions = Object.values(FORMATS).flatMap((format) => format.extensions);
+  return scanFiles(source, extensions, options, async (files, finder) => {
+    const formats = await finder.each(files, async (file) =>
+      formatOf(file, await readHead(file, HEAD_BYTES, finder.config)),
+    );
+    const other = formats.findIndex((format) => format !== formats[0]);
+    if (other >= 0) {
+      const [first, second] = [0, other].map((at) => `${describePath(files[at].path)} is ${formats[at]}`);
+      throw invalidArgument(
+        `${first}, but ${second}. Scan each format by itself, with a glob or its own function.`,
+      );
+    }
+    return FORMATS[formats[0]].describe(`scan of ${formats[0]}`, options)(files, finder);
+  });
+}
