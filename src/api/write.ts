@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { checkDistinct, columnNotFound, NAMES, oneOf, type Rule } from '../core/checks.js';
 import { invalidArgument } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
-import type { WriterName } from '../core/sources.js';
+import type { FormatName } from '../core/sources.js';
 import { FILE_CODECS, type FileCodecName, loadCodec } from '../io/codecs.js';
 import { pathOf } from '../io/find-files.js';
 import type { Assembler } from '../io/format.js';
@@ -73,7 +73,7 @@ function partitionColumns({ columns }: Plan, { partitionBy = [] }: WriteOptions)
 }
 
 export interface Format {
-  readonly writer: WriterName;
+  readonly writer: FormatName;
   /** For the writer, as plain data. */
   readonly options: unknown;
   /** Wraps the whole file. */

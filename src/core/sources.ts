@@ -52,8 +52,6 @@ export interface BadRow {
 
 export type FormatName = 'csv' | 'ipc' | 'json' | 'parquet';
 
-export type WriterName = 'csv' | 'ipc' | 'json' | 'parquet';
-
 export interface Scan {
   readonly format: FormatName;
   readonly files: readonly ScanFile[];

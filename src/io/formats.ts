@@ -1,5 +1,5 @@
 // The table of formats. Each is loaded on first use.
-import type { FormatName, WriterName } from '../core/sources.js';
+import type { FormatName } from '../core/sources.js';
 import type { Reader, Writer } from './format.js';
 
 export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
@@ -9,7 +9,7 @@ export const READERS: Readonly<Record<FormatName, () => Promise<Reader>>> = {
   parquet: async () => (await import('./parquet/reader.js')).parquetReader,
 };
 
-export const WRITERS: Readonly<Record<WriterName, () => Promise<Writer>>> = {
+export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
   csv: async () => (await import('./csv/writer.js')).csvWriter,
   json: async () => (await import('./json/writer.js')).ndjsonWriter,
   ipc: async () => (await import('./ipc/writer.js')).ipcWriter,

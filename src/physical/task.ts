@@ -1,7 +1,7 @@
 // A task is a fused pipeline as plain data: a source, and a program that is run on each of its batches.
 import type { DType } from '../core/dtype.js';
 import type { Tuning } from '../core/settings.js';
-import type { FormatName, WriterName } from '../core/sources.js';
+import type { FormatName } from '../core/sources.js';
 import type { Stored } from '../core/storage.js';
 import type { FileCodecName } from '../io/codecs.js';
 import type { FileSplit, Layout, ReadReport, ReadRequest } from '../io/format.js';
@@ -87,7 +87,7 @@ export interface ShuffleSpec {
 export interface EncodeSpec {
   readonly kind: 'encode';
   readonly output: number;
-  readonly writer: WriterName;
+  readonly writer: FormatName;
   readonly layout: Layout;
   /** The columns whose values name a folder. */
   readonly partitionBy: readonly number[];
