@@ -219,6 +219,15 @@ test('a value after the delimiter that ends other lines is never dropped', async
   await expectFailure(read(contents), 'PARSE', /line 102.*"late"/);
 });
 
+test.each([
+  ['2024-01-31T10:00:00', '2024-01-31T10:00:00+02:00'],
+  ['2024-01-31T10:00:00Z', '2024-01-31T10:00:00'],
+])('among %s, a late %s is refused', async (usual, late) => {
+  applySettings({}, { inferWholeBytes: 10, sampleBlocks: 2, sampleBlockBytes: 100 });
+  const rows = `${usual}\n`.repeat(100);
+  await expectFailure(read(`at\n${rows}${late}\n${rows}`), 'PARSE', /line 102/);
+});
+
 test('bytes that the encoding does not have are refused, naming it', async () => {
   await expectFailure(read(iconv.encode(PLAIN, 'windows-1252')), 'PARSE', /line 2.*encoding/);
   await expectFailure(

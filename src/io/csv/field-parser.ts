@@ -5,7 +5,7 @@ import { wideOf } from '../../core/storage.js';
 import { quoted } from '../../core/text.js';
 import { firstMisfit } from '../../kernels/casts/cast.js';
 import { convertNumbers } from '../../kernels/casts/numbers.js';
-import { fromText } from '../../kernels/casts/text.js';
+import { fromText, parseInferredTimes } from '../../kernels/casts/text.js';
 import { vectorOf } from '../../kernels/chunk-reader.js';
 import type { Arena } from '../../kernels/heap.js';
 import { kernels, laneCode, NO_FAILURE, setWord, wordAt } from '../../kernels/module.js';
@@ -118,9 +118,11 @@ export class FieldParser {
     );
     if ('misfit' in read) return read;
     const converted =
-      read.dtype.kind === 'String'
-        ? fromText(read, dtype, true, scratch, spelling.timeFormat)
-        : convertNumbers(read, dtype, scratch);
+      read.dtype.kind !== 'String'
+        ? convertNumbers(read, dtype, scratch)
+        : isTemporal(dtype) && !declared
+          ? parseInferredTimes(read, dtype, spelling.timeFormat, scratch)
+          : fromText(read, dtype, true, scratch, spelling.timeFormat);
     const misfit = firstMisfit(read, converted, scratch.rows);
     return misfit === NO_FAILURE ? { dtype, values: converted.values, validity: read.validity } : { misfit };
   }

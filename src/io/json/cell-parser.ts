@@ -3,11 +3,11 @@ import { childDTypes, isNumeric, isTemporal, type Struct, type TemporalDType } f
 import type { DType } from '../../core/dtypes.js';
 import { wideOf, widthOf } from '../../core/storage.js';
 import { convertNumbers, convertWith } from '../../kernels/casts/numbers.js';
-import { fromText, parseFormatted } from '../../kernels/casts/text.js';
+import { fromText, parseInferredTimes } from '../../kernels/casts/text.js';
 import { checkTimes } from '../../kernels/casts/times.js';
 import type { Arena } from '../../kernels/heap.js';
 import { kernels, laneCode, memory, wordAt } from '../../kernels/module.js';
-import { ALL_VALID, allocateValues, bothValid, simplifyValidity, type Vector } from '../../kernels/vector.js';
+import { ALL_VALID, allocateValues, simplifyValidity, type Vector } from '../../kernels/vector.js';
 import type { ReadColumn } from '../format.js';
 import type { TextFault } from '../text-faults.js';
 import { type Cells, fieldOf, NUMBERS, STRINGS, splitLists, splitObjects, textOf, VALUES } from './cells.js';
@@ -57,17 +57,11 @@ function parseDeclaredTimes(cells: Cells, dtype: TemporalDType): Vector {
   return either(loose, checkTimes(parseNumbers(cells, dtype, false), cells), cells);
 }
 
-function parseInferredTimes(cells: Cells, dtype: TemporalDType): Vector {
-  const text = textOf(cells, STRINGS);
-  if (dtype.kind !== 'Datetime') return fromText(text, dtype, true, cells, ISO_FORMAT);
-  // Instants and readings of a wall clock cannot share a column.
-  const { counts, isLocal: fits } = parseFormatted(text, dtype, ISO_FORMAT, cells);
-  if (dtype.timeZone !== null) kernels.notFlags(fits, cells.rows, fits);
-  return { dtype, values: counts.values, validity: bothValid(counts.validity, fits, cells) };
-}
-
 function parseFlat(cells: Cells, dtype: DType, declared: boolean): Vector {
-  if (isTemporal(dtype)) return (declared ? parseDeclaredTimes : parseInferredTimes)(cells, dtype);
+  if (isTemporal(dtype))
+    return declared
+      ? parseDeclaredTimes(cells, dtype)
+      : parseInferredTimes(textOf(cells, STRINGS), dtype, ISO_FORMAT, cells);
   if (dtype.kind === 'Decimal') return fromText(textOf(cells, STRINGS | NUMBERS), dtype, true, cells);
   if (dtype.kind === 'Bool' || isNumeric(dtype)) return parseNumbers(cells, dtype, declared);
   if (dtype.kind !== 'Binary') return fromText(textOf(cells, VALUES), dtype, true, cells);

@@ -163,6 +163,21 @@ function parseTimes(
   });
 }
 
+/** For a dtype that was inferred from other rows: instants and readings of a wall clock cannot share a column. */
+export function parseInferredTimes(
+  text: Vector,
+  dtype: TemporalDType,
+  format: string | undefined,
+  scratch: Scratch,
+): Vector {
+  if (dtype.kind !== 'Datetime') return parseTimes(text, dtype, true, format, scratch);
+  const { counts, isLocal: fits } = format
+    ? parseFormatted(text, dtype, format, scratch)
+    : parseIso(text, dtype, true, scratch);
+  if (dtype.timeZone !== null) kernels.notFlags(fits, scratch.rows, fits);
+  return { dtype, values: counts.values, validity: bothValid(counts.validity, fits, scratch) };
+}
+
 /** If `exact`, digits that the dtype has no place for are a misfit; otherwise they are rounded or cut off. */
 export function fromText(
   text: Vector,
