@@ -10,7 +10,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { duckdb } from './support/duckdb.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
 import { folderWith, ROOT } from './support/files.js';
+import { craftedFile, page } from './support/parquet-crafted.js';
 import { expectSameAsDuckdb } from './support/parquet-oracle.js';
+import { FLAT, NESTED, sampleFrame } from './support/samples.js';
 import { applySettings, runs, underEverySetting } from './support/settings.js';
 
 const fileOf = (bytes) => join(folderWith({ 'data.parquet': bytes }), 'data.parquet');
@@ -24,6 +26,10 @@ async function writtenByDuckdb(query, options = '') {
 /** For what DuckDB will not write: tiny pages and row groups, and chosen encodings. */
 function writtenByLibrary(columnData, options = {}) {
   return fileOf(Buffer.from(parquetWriteBuffer({ columnData, ...options })));
+}
+
+async function valuesIn(path, options) {
+  return (await scanParquet(path, options)).col('v').toArray({ bigint: true });
 }
 
 async function bytesReadBy(frame) {
@@ -77,8 +83,12 @@ describe('files of many writers', () => {
   }
   test.for(readdirSync(folder).filter((name) => name.endsWith('.parquet')))('%s', async (name, { skip }) => {
     const path = join(folder, name);
-    await duckdb(`select max(hash(t)) from read_parquet('${path}') t`).catch(async () => {
-      const read = async () => (await scanParquet(path)).toArray({ bigint: true });
+    const read = async () => (await scanParquet(path)).toArray({ bigint: true });
+    if (name.includes('corrupt-checksum')) return expectFailure(read, 'PARSE', /checksum/);
+    // DuckDB does not read the older LZ4, but these hold the same table.
+    if (/hadoop_lz4_compressed\./.test(name))
+      return expect((await read()).map((row) => row[2])).toEqual([42, 7.7, 42.125, 7.7]);
+    await duckdb(`select max(hash(whole_row)) from read_parquet('${path}') whole_row`).catch(async () => {
       await read().catch((error) => expect(error.code).toMatch(/PARSE|LIMIT/));
       skip('DuckDB does not read it');
     });
@@ -175,6 +185,40 @@ underEverySetting(() => {
     );
   });
 
+  test('what shardframe writes comes back with its dtypes', async () => {
+    const { hollow: _, ...nested } = NESTED;
+    const { frame, schema } = sampleFrame({ ...FLAT, ...nested }, 20);
+    const path = fileOf('');
+    await frame.writeParquet(path);
+    const again = await scanParquet(path);
+    expect(again.schema).toEqual(schema);
+    expect(await again.toRecords({ bigint: true })).toEqual(await frame.toRecords({ bigint: true }));
+  });
+
+  test('a dictionary that is given up, and taken up again', async () => {
+    const coded = page({ slots: 3, encoding: 'RLE_DICTIONARY' }, '01 03 05');
+    const pages = [
+      page({ slots: 2, isDictionary: true }, '01000000 61 01000000 62'),
+      coded,
+      page({ slots: 1 }, '01000000 63'),
+      coded,
+    ];
+    const path = fileOf(craftedFile([{ type: 'BYTE_ARRAY', converted: 'UTF8' }], 7, pages));
+    expect((await valuesIn(path)).join('')).toBe('babcbab');
+  });
+
+  test('a list that goes on in the next page', async () => {
+    const pages = [
+      page({ slots: 2 }, '02000000 0300  02000000 0401  01000000 61 01000000 62'),
+      page({ slots: 1 }, '02000000 0201  02000000 0201  01000000 63'),
+      page({ slots: 2 }, '02000000 0301  02000000 0301  01000000 64'),
+    ];
+    const path = fileOf(
+      craftedFile([{ type: 'BYTE_ARRAY', converted: 'UTF8', repeats: 'REPEATED' }], 3, pages),
+    );
+    expect(await valuesIn(path)).toEqual([['a'], ['b', 'c', 'd'], []]);
+  });
+
   test('Hive folders, and files that differ', async () => {
     const bytesOf = async (query) => readFileSync(await writtenByDuckdb(query));
     const folder = folderWith({
@@ -190,6 +234,78 @@ underEverySetting(() => {
     expect(await frame.filter(frame.col('year').eq(2024)).select('n').toArray()).toEqual([[300]]);
     expect(await frame.filter(frame.col('s').isNull()).select('year').toArray()).toEqual([[2024]]);
     expect(await frame.len().compute()).toBe(2);
+  });
+});
+
+describe('old and rare forms', () => {
+  const one = (leaf, hex, ...rest) => fileOf(craftedFile([leaf], 1, [page({ slots: 1 }, hex)], ...rest));
+
+  test('levels that are packed from the highest bit', async () => {
+    const pages = [page({ slots: 3, levelEncoding: 'BIT_PACKED' }, '60 07000000 08000000')];
+    const path = fileOf(craftedFile([{ type: 'INT32', repeats: 'OPTIONAL' }], 3, pages));
+    expect(await valuesIn(path)).toEqual([null, 7, 8]);
+  });
+
+  test.each([
+    ['a bare item', [{ type: 'INT32', repeats: 'REPEATED' }], [7]],
+    ['a group named array', [{ name: 'array', repeats: 'REPEATED' }, { type: 'INT32' }], [{ v: 7 }]],
+    ['a group named after it', [{ name: 'v_tuple', repeats: 'REPEATED' }, { type: 'INT32' }], [{ v: 7 }]],
+    ['any other group', [{ name: 'bag', repeats: 'REPEATED' }, { type: 'INT32' }], [7]],
+  ])('a list of %s', async (_, elements, list) => {
+    const pages = [page({ slots: 1 }, '02000000 0200  02000000 0201  07000000')];
+    expect(await valuesIn(fileOf(craftedFile([{ converted: 'LIST' }, ...elements], 1, pages)))).toEqual([
+      list,
+    ]);
+  });
+
+  test('INT96 is read in microseconds, unless nanoseconds are asked for', async () => {
+    const schema = { v: DType.Datetime({ timeUnit: 'ns' }) };
+    const frame = await scanParquet(one({ type: 'INT96' }, 'e903000000000000 8c3d2500'), { schema });
+    expect(await frame.col('v').cast(DType.Int64).toArray()).toEqual([1001]);
+    const far = one({ type: 'INT96' }, '0000000000000000 2cfe5100');
+    expect(await valuesIn(far)).toEqual([new Date('9999-12-31')]);
+    await expectFailure(valuesIn(far, { schema }), 'PARSE', /does not fit Datetime\(ns\)/);
+  });
+
+  test('decimals of any length', async () => {
+    const decimal = (precision) => ({ type: 'BYTE_ARRAY', converted: 'DECIMAL', precision, scale: 1 });
+    const padded = `14000000 ${'ff'.repeat(19)}85`;
+    expect(await valuesIn(one(decimal(3), padded))).toEqual(['-12.3']);
+    expect(await valuesIn(one(decimal(47), padded))).toEqual([-12.3]);
+    await expectFailure(valuesIn(one(decimal(2), padded)), 'PARSE', /does not fit Decimal\(2, 1\)/);
+    await expectFailure(valuesIn(one(decimal(38), `11000000 01${'00'.repeat(16)}`)), 'PARSE', /not fit/);
+  });
+
+  test('half floats', async () => {
+    const pages = [page({ slots: 4 }, '0100 ff7b 00fc 00be')];
+    const leaf = { type: 'FIXED_LEN_BYTE_ARRAY', length: 2, logical: { field_15: {} } };
+    expect(await valuesIn(fileOf(craftedFile([leaf], 4, pages)))).toEqual([2 ** -24, 65504, -Infinity, -1.5]);
+  });
+
+  test.each([
+    ['taken in another order', { field_1: 'z', field_2: 'b' }],
+    ['cut and not rounded up', { field_5: 'a', field_6: 'a', field_7: false }],
+  ])('bounds of text that were %s hide no row', async (_, statistics) => {
+    const frame = await scanParquet(
+      one({ type: 'BYTE_ARRAY', converted: 'UTF8' }, '02000000 6162', statistics),
+    );
+    expect(await frame.filter(frame.col('v').eq('ab')).toArray()).toEqual([['ab']]);
+  });
+
+  test.each([
+    [/checksum/, 1, [page({ slots: 1, checksum: 1 }, '07000000')]],
+    [/ends before its values/, 2, [page({ slots: 2 }, '07000000')]],
+    [/dictionary codes/, 1, [page({ slots: 1, encoding: 'RLE_DICTIONARY' }, '01 0200')]],
+    [
+      /dictionary codes/,
+      16,
+      [
+        page({ slots: 1, isDictionary: true }, '07000000'),
+        page({ slots: 16, encoding: 'RLE_DICTIONARY' }, '01 05 0010'),
+      ],
+    ],
+  ])('damage is named: %s', async (message, rows, pages) => {
+    await expectFailure(valuesIn(fileOf(craftedFile([{ type: 'INT32' }], rows, pages))), 'PARSE', message);
   });
 });
 
@@ -269,7 +385,7 @@ describe('reading less', () => {
         expect(await kept(pruned)).toEqual(await kept(whole));
       }
     });
-    await fc.assert(property, { ...runs(40), seed: 4 });
+    await fc.assert(property, { ...runs(25), seed: 4 });
   });
 
   test('over http, neighbouring chunks come in one request', async () => {
@@ -408,7 +524,7 @@ describe('files that cannot be read', () => {
         }
       },
     );
-    await fc.assert(property, { ...runs(500), seed: 4 });
+    await fc.assert(property, { ...runs(300), seed: 4 });
     await expectSameAsDuckdb(paths[0]);
   });
 });

@@ -1,6 +1,19 @@
 // Reads Thrift's compact protocol, in time that is linear in the input whatever it holds.
 
-type Value = boolean | number | Buffer | Struct | readonly Value[];
+/** Most are never looked at, and a view costs more to make. */
+class Binary {
+  readonly input: Buffer;
+  readonly start: number;
+  readonly end: number;
+
+  constructor(input: Buffer, start: number, end: number) {
+    this.input = input;
+    this.start = start;
+    this.end = end;
+  }
+}
+
+type Value = boolean | number | Binary | Struct | readonly Value[];
 
 const DEEPEST_STRUCT = 32;
 const LONGEST_VARINT_SCALE = 2 ** 63;
@@ -45,7 +58,7 @@ export class Struct {
   /** A view of the input. */
   bytes(id: number): Buffer | undefined {
     const value = this.fields[id];
-    return value instanceof Buffer ? value : undefined;
+    return value instanceof Binary ? value.input.subarray(value.start, value.end) : undefined;
   }
 
   text(id: number): string | undefined {
@@ -126,13 +139,14 @@ export class ThriftReader {
 
   #zigzag(): number {
     const value = this.#varint();
+    if (value < 2 ** 31) return (value >> 1) ^ -(value & 1);
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
 
-  #take(length: number): Buffer {
+  #take(length: number): Binary {
     if (length > this.#bytes.length - this.position) throw new CutShort();
     this.position += length;
-    return this.#bytes.subarray(this.position - length, this.position);
+    return new Binary(this.#bytes, this.position - length, this.position);
   }
 
   /** Each takes at least a byte, so no stated count makes for more work than there is input. */
