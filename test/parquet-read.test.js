@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { DType, ShardframeError, scanParquet } from 'shardframe';
+import { DType, lit, ShardframeError, scanParquet } from 'shardframe';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { duckdb } from './support/duckdb.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
@@ -92,7 +92,9 @@ describe('files of many writers', () => {
       await read().catch((error) => expect(error.code).toMatch(/PARSE|LIMIT/));
       skip('DuckDB does not read it');
     });
-    await expectSameAsDuckdb(path);
+    const rewritten = fileOf('');
+    await (await scanParquet(path)).writeParquet(rewritten);
+    await expectSameAsDuckdb(path, rewritten);
   });
 });
 
@@ -350,6 +352,24 @@ describe('reading less', () => {
     expect(await large.filter(large.col('v').eq(5)).toArray()).toEqual([[5]]);
   });
 
+  test('the bounds that shardframe writes hide no row, in any dtype', async () => {
+    applySettings({ threads: 0 });
+    const { frame } = sampleFrame(FLAT, 4);
+    const folder = folderWith();
+    for (let row = 0; row < 4; row++)
+      await frame.filter(frame.col('id').eq(row)).writeParquet(join(folder, `${row}.parquet`));
+    const scanned = await scanParquet(folder);
+    for (const [name, [dtype, values]] of Object.entries(FLAT)) {
+      const kept = (from, test) =>
+        from
+          .filter(from.col(name)[test](lit(values[1], dtype)))
+          .col('id')
+          .toArray();
+      for (const test of ['eq', 'ne', 'lt', 'gt'])
+        expect(await kept(scanned, test), `${name} ${test}`).toEqual(await kept(frame, test));
+    }
+  });
+
   test('bounds are not used across a cast that changes values', async () => {
     const path = await writtenByDuckdb("select 1.5::double as f, 10 as n, timestamp '2020-01-01' as t");
     const schema = { f: DType.Int32, n: DType.String, t: DType.Datetime({ timeUnit: 's' }) };
@@ -482,7 +502,7 @@ describe('files that cannot be read', () => {
     };
     const group = { name: 'v', repetition_type: 'OPTIONAL', num_children: 1 };
     const leaf = (name) => ({ name, type: 'INT32', repetition_type: 'OPTIONAL' });
-    await expectFailure(read(withSchema([...Array(130).fill(group), leaf('v')])), 'LIMIT', /levels deep/);
+    await expectFailure(read(withSchema([...Array(255).fill(group), leaf('v')])), 'LIMIT', /levels deep/);
     applySettings({}, { mostColumns: 10 });
     const leaves = Array.from({ length: 11 }, (_, at) => leaf(`c${at}`));
     await expectFailure(

@@ -24,16 +24,20 @@ function plain(value) {
   return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, plain(field)]));
 }
 
-export async function expectSameAsDuckdb(path) {
+/** A `copy` of the file must give the same. */
+export async function expectSameAsDuckdb(path, copy) {
   const frame = await scanParquet(path);
   const dtypes = frame.columnNames.map((name) => frame.schema[name]);
   const from = `from read_parquet('${path}', hive_partitioning = false)`;
   expect(frame.columnNames).toEqual((await duckdb(`describe ${from}`)).map(([name]) => name));
   const theirs = await duckdb(`select ${dtypes.map((dtype, at) => exactSql(`#${at + 1}`, dtype))} ${from}`);
-  const ours = await frame
-    .cast(Object.fromEntries(frame.columnNames.map((name, at) => [name, exactDType(dtypes[at])])))
-    .toArray({ bigint: true });
-  expect(ours.length).toBe(theirs.length);
-  const row = ours.findIndex((values, at) => !isDeepStrictEqual(plain(values), plain(theirs[at])));
-  expect(plain(ours[row]), `row ${row}`).toEqual(plain(theirs[row]));
+  const expected = theirs.map(plain);
+  const exact = Object.fromEntries(frame.columnNames.map((name, at) => [name, exactDType(dtypes[at])]));
+  for (const each of copy ? [frame, await scanParquet(copy)] : [frame]) {
+    expect(each.schema).toEqual(frame.schema);
+    const ours = (await each.cast(exact).toArray({ bigint: true })).map(plain);
+    expect(ours.length).toBe(expected.length);
+    const row = ours.findIndex((values, at) => !isDeepStrictEqual(values, expected[at]));
+    expect(ours[row], `row ${row}`).toEqual(expected[row]);
+  }
 }

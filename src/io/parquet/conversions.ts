@@ -21,16 +21,18 @@ export function decodedDType({ dtype, form }: LeafType): DType {
 }
 
 /** Rare enough for a string per value, which gives the nearest float. */
-function readWideDecimals(views: number, count: number, scale: number, out: number): void {
+function readWideDecimals(views: number, count: number, scale: number, out: number): boolean {
   for (let row = 0; row < count; row++) {
     const start = wordAt(views, row * 2);
     const digits = bigintOf(memory.bytes.subarray(start, start + wordAt(views, row * 2 + 1)));
+    if (digits === undefined) return false;
     memory.bytes.writeDoubleLE(Number(`${digits}e-${scale}`), out + row * 8);
   }
+  return true;
 }
 
 /** Writes the values to `out`, if they are not stored as the dtype has them. Gives whether they all fit. */
-function converterOf(type: LeafType): ((from: number, out: number, scratch: Scratch) => unknown) | undefined {
+function converterOf(type: LeafType): ((from: number, out: number, scratch: Scratch) => boolean) | undefined {
   const { physical, width, form, unit = 'ns', scale = 0, dtype } = type;
   const always =
     (convert: (from: number, count: number, out: number) => void) =>
@@ -38,7 +40,7 @@ function converterOf(type: LeafType): ((from: number, out: number, scratch: Scra
       convert(from, rows, out);
       return true;
     };
-  if (form === 'wideDecimal') return always((from, count, out) => readWideDecimals(from, count, scale, out));
+  if (form === 'wideDecimal') return (from, out, { rows }) => readWideDecimals(from, rows, scale, out);
   switch (dtype.kind) {
     case 'Int8':
     case 'Int16':

@@ -88,7 +88,7 @@ function describeFile(
   tuning: Tuning,
 ): ParquetFile {
   const footer = new ThriftReader(bytes).struct();
-  if (footer.has(FILE.encryption)) throw unsupported(file.path, 'encryption');
+  if (footer.struct(FILE.encryption)) throw unsupported(file.path, 'encryption');
   const { columns, leafCount } = readSchema(
     footer.requiredStructs(FILE.schema),
     file.path,

@@ -4,8 +4,8 @@ import { annotationOf, ELEMENT, leafTypeOf } from './leaf-types.js';
 import { type Field, type Group, pastLimit } from './parquet-file.js';
 import type { Struct } from './thrift.js';
 
-/** A list takes two levels, so this allows for 64 of them. Definition levels must fit a byte. */
-const DEEPEST_SCHEMA = 129;
+/** Definition levels must fit a byte. A list takes two. */
+const DEEPEST_SCHEMA = 255;
 
 const OPTIONAL = 1;
 const REPEATED = 2;

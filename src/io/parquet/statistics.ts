@@ -32,8 +32,12 @@ export function statisticsOf(
   };
 }
 
+/** Enough for any Float64. Far longer ones would take minutes to spell. */
+const LONGEST_DECIMAL_BYTES = 256;
+
 /** Big-endian two's complement. */
-export function bigintOf(bytes: Buffer): bigint {
+export function bigintOf(bytes: Buffer): bigint | undefined {
+  if (bytes.length > LONGEST_DECIMAL_BYTES) return undefined;
   return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bytes.toString('hex')}`));
 }
 
