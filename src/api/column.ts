@@ -154,9 +154,13 @@ export class Column<
 
   /** Whether the value is among `values`. NaN matches NaN and null matches null, so the result is never null. */
   isIn<Members extends DType>(
-    values: (Typed<Members, 'Column'> & Needs<Members, ComparableTo<D>>) | ArrayLike<PlainFor<D>>,
+    values:
+      | (Typed<Members, 'Column'> & Needs<Members, ComparableTo<D>>)
+      | ArrayLike<PlainFor<D>>
+      | ReadonlySet<PlainFor<D>>,
   ): Column<Bool, Name> {
-    if (isSequence(values)) return this.combine([], (expr) => isInList(expr, Array.from(values)));
+    if (isSequence(values) || values instanceof Set)
+      return this.combine([], (expr) => isInList(expr, Array.from<unknown>(values)));
     const { expr: members, rows } = termOf(values);
     if (!rows) throw invalidArgument('isIn needs a Column or an array of values. For one value, use eq.');
     return this.combine([], (expr) => isInPlan(expr, rows.plan, members));

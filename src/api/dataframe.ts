@@ -234,7 +234,14 @@ export class DataFrame<
 
   /** The rows at which a Bool column is true; false and null are dropped. A Scalar keeps all rows or none. */
   filter<Mask extends DType>(mask: From<DataFrame<S>, Typed<Mask> & Needs<Mask, Bool>>): DataFrame<S> {
-    const { rows, exprs } = align(this.#rows, [termOf(this.#resolve(mask))]);
+    const resolved = this.#resolve(mask);
+    // Written as for an array, `(row) => row.a > 0` would be false, and keep no rows.
+    if (typeof mask === 'function' && typeof resolved === 'boolean') {
+      throw invalidArgument(
+        `The callback of filter gave ${resolved}. It is called once, with the frame rather than a row, and must give a Column, as in (d) => d.col("a").gt(0).`,
+      );
+    }
+    const { rows, exprs } = align(this.#rows, [termOf(resolved)]);
     return this.#withRows(filterPlan(rows.plan, exprs[0]));
   }
 

@@ -70,6 +70,15 @@ export function termOf(operand: unknown): Term {
     throw invalidArgument('A DataFrame cannot stand here. Pick one of its columns with col().');
   if (operand === undefined)
     throw invalidArgument('A value is missing: undefined cannot stand here. For a null, write null.');
+  if (operand instanceof Promise)
+    throw invalidArgument(
+      'A Promise cannot stand here. Await it, or leave out compute(): a Scalar can be used as it is.',
+    );
+  if (typeof operand === 'function') {
+    throw invalidArgument(
+      'A function cannot stand here. A callback must be the whole argument, as in df.assign((d) => ({ b: d.col("a") })).',
+    );
+  }
   return { expr: literal(operand), rows: undefined };
 }
 

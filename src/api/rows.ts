@@ -1,9 +1,9 @@
 // The parent rules: which columns may be combined, and how their plans are put side by side.
-import { invalidArgument } from '../core/errors.js';
+import { invalidArgument, type ShardframeError } from '../core/errors.js';
 import { countOf } from '../core/text.js';
 import type { AnyNode, Expr, Plan } from '../plan/nodes.js';
-import { knownRows, unorderedPlansIn, zipPlan } from '../plan/plans.js';
-import { inputsOf, rewriter, substituter } from '../plan/walk.js';
+import { hasUnspecifiedOrder, knownRows, unorderedPlansIn, zipPlan } from '../plan/plans.js';
+import { inputsOf, postOrder, rewriter, substituter } from '../plan/walk.js';
 
 /** Stands for one sequence of rows. Verbs that keep the rows keep it; all others make a new one. */
 export type Lineage = symbol;
@@ -18,7 +18,12 @@ export interface Rows {
    * Set where rows of unspecified order have been persisted. Another run may order them differently, so
    * they line up only with what comes from the same `first` table. Beside anything else, the recipes run again.
    */
-  readonly persisted?: { readonly first: Plan; readonly recipes: ReadonlyMap<AnyNode, Plan> };
+  readonly persisted?: {
+    readonly first: Plan;
+    readonly recipes: ReadonlyMap<AnyNode, Plan>;
+    /** A free-standing column has been lined up with them, which would not follow them into another order. */
+    readonly isPinned?: boolean;
+  };
 }
 
 /** What is made from free-standing rows stays free-standing, and from persisted ones has the order of their table. */
@@ -36,8 +41,23 @@ export function persistedRows({ lineage, persisted }: Rows, table: Plan, recipe:
   return {
     plan: table,
     lineage,
-    persisted: { first: persisted?.first ?? table, recipes: new Map(persisted?.recipes).set(table, recipe) },
+    persisted: {
+      ...persisted,
+      first: persisted?.first ?? table,
+      recipes: new Map(persisted?.recipes).set(table, recipe),
+    },
   };
+}
+
+function unspecifiedOrder(): ShardframeError {
+  return invalidArgument(
+    'A free-standing column, such as a computed one, cannot be lined up with rows whose order is unspecified, as it is after groupBy or join: ' +
+      'each run may give them in another order. Call sort() or persist() on the frame first, and take all columns from the frame that this gives.',
+  );
+}
+
+function zipsUnordered(plan: Plan): boolean {
+  return postOrder([plan], inputsOf).some((node) => node.kind === 'zip' && hasUnspecifiedOrder(node));
 }
 
 function withoutTables(rows: Rows): Rows {
@@ -47,7 +67,9 @@ function withoutTables(rows: Rows): Rows {
     (node, original, rewritten) => (recipes.has(original) ? rewritten(recipes.get(original) ?? node) : node),
     (node) => [recipes.get(node) ?? inputsOf(node)].flat(),
   );
-  return { plan: rewrite(rows.plan), lineage: rows.lineage };
+  const plan = rewrite(rows.plan);
+  if (rows.persisted?.isPinned && zipsUnordered(plan)) throw unspecifiedOrder();
+  return { plan, lineage: rows.lineage };
 }
 
 /** The plans of some rows and of row numbers that may have been counted in another run of them, so that both have one order. */
@@ -95,6 +117,9 @@ export function align(base: Rows, terms: readonly Term[]): { rows: Rows; exprs: 
     if (!given) return expr;
     const lineage = commonLineage(rows, given);
     if (given.plan === rows.plan) return expr;
+    const hasOneFree = (given.lineage === FREE_STANDING) !== (rows.lineage === FREE_STANDING);
+    if (hasOneFree && hasUnspecifiedOrder((given.lineage === FREE_STANDING ? rows : given).plan))
+      throw unspecifiedOrder();
     const mayDiffer =
       given.lineage === rows.lineage &&
       lineage !== FREE_STANDING &&
@@ -104,6 +129,7 @@ export function align(base: Rows, terms: readonly Term[]): { rows: Rows; exprs: 
     const either = rows.persisted ?? own.persisted;
     const persisted = either && {
       first: either.first,
+      isPinned: hasOneFree || either.isPinned || own.persisted?.isPinned,
       recipes: new Map([...either.recipes, ...(own.persisted?.recipes ?? [])]),
     };
     const parts = partsOf(rows.plan).map(([part]) => part);

@@ -1,4 +1,5 @@
 // The one place where plans are run.
+import { setMaxListeners } from 'node:events';
 import { BOOLEAN, checkOptions, FUNCTION, type Rule } from '../core/checks.js';
 import { type Configuration, configuration } from '../core/settings.js';
 import { optimize } from '../optimizer/optimize.js';
@@ -71,6 +72,8 @@ export async function withJob<Result>(
   const watch = (bytes: number) => {
     peakBytes = Math.max(peakBytes, bytes);
   };
+  // Any number of queries may share a signal; past ten, Node would warn of a leak.
+  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener('abort', abort);
   store.watchers.add(watch);
   try {
@@ -140,7 +143,8 @@ export function explain(plan: Plan): string {
   return [
     ...lines,
     ...stages.map(
-      (stage, position) => `stage ${position + 1}, from ${label(stage.origin)}: ${describeStage(stage)}`,
+      (stage, position) =>
+        `stage ${position + 1}, from ${label(stage.origin) || 'one row'}: ${describeStage(stage)}`,
     ),
   ].join('\n');
 }

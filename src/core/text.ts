@@ -22,7 +22,8 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
-  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : value.toISOString();
+  if (Array.isArray(value) && value.length === 0) return 'an empty array';
   const type: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
   return `${/^[AEIO]/.test(type) ? 'an' : 'a'} ${type}`;
 }

@@ -120,7 +120,7 @@ export class ProgramBuilder {
           name: expr.name,
           args,
           options: expr.options,
-          label: describeBriefly(expr),
+          label: expr.name === 'checkIndex' ? 'take' : describeBriefly(expr),
         };
       }
     }

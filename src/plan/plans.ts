@@ -104,11 +104,19 @@ export function joinPlan(how: JoinKind, inputs: JoinPlan['inputs'], on: JoinPlan
   return { kind: 'join', columns: [...left.columns, ...added], how, inputs, on, offset };
 }
 
+function losesOrder(plan: Plan): boolean {
+  return plan.kind === 'join' || (plan.kind === 'aggregate' && plan.keys.length > 0);
+}
+
 /** The plans that lead up to this one and whose rows may come in another order from one query to the next. */
 export function unorderedPlansIn(plan: Plan): Plan[] {
-  return postOrder([plan], inputsOf).filter(
-    (node) => node.kind === 'join' || (node.kind === 'aggregate' && node.keys.length > 0),
-  );
+  return postOrder([plan], inputsOf).filter(losesOrder);
+}
+
+/** Whether one of those leads up to it with no sort since. */
+export function hasUnspecifiedOrder(plan: Plan): boolean {
+  const orderedBy = (node: Plan) => (node.kind === 'sort' || node.kind === 'aggregate' ? [] : inputsOf(node));
+  return postOrder([plan], orderedBy).some(losesOrder);
 }
 
 export function projectPlan(input: Plan, names: readonly string[], exprs: readonly Expr[]): ProjectPlan {
