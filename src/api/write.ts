@@ -125,6 +125,7 @@ export async function write(
   };
   const delivery: Outflow = {
     kind: 'outflow',
+    scatters: partitionBy.length > 0,
     operator: (output) => ({
       kind: 'encode',
       output,

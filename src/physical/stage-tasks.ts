@@ -25,9 +25,11 @@ export function probes(stage: Stage): boolean {
 }
 
 function sizerFor(stage: Stage, { config }: Job): Sizer {
-  const { splitBytes, writeSplitBytes, probeBytes } = config;
-  const writes = stage.outputs.some(({ kind }) => kind === 'outflow');
-  const sizer = taperingSizer(writes ? Math.min(splitBytes, writeSplitBytes) : splitBytes, config);
+  const { splitBytes, writeSplitBytes, partitionBytes, probeBytes } = config;
+  const waiting = stage.outputs.flatMap((output) =>
+    output.kind === 'outflow' ? [output.scatters ? partitionBytes : writeSplitBytes] : [],
+  );
+  const sizer = taperingSizer(Math.min(splitBytes, ...waiting), config);
   // After a probe, splits double.
   let ceiling = probes(stage) ? probeBytes / 2 : Number.POSITIVE_INFINITY;
   return (remaining) => {

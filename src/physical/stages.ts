@@ -60,6 +60,8 @@ export interface Side {
 /** Takes partitions out of the query, in order and as they come. */
 export interface Outflow {
   readonly kind: 'outflow';
+  /** Each task's rows go to many files, so tasks should be large for its pieces to be worth writing. */
+  readonly scatters?: boolean;
   operator(output: number): OperatorSpec;
   /** The partition is valid until this resolves, and the query waits for that. */
   accept(partition: Partition): Promise<void>;

@@ -5,9 +5,11 @@ import type { Encoder } from '../../io/format.js';
 import { WRITERS } from '../../io/formats.js';
 import { folderName } from '../../io/hive.js';
 import { toText } from '../../kernels/casts/text.js';
+import { ValueList } from '../../kernels/chunk-builder.js';
 import { GroupTable } from '../../kernels/group-table.js';
 import { wordAt } from '../../kernels/module.js';
 import { type Batch, CODE_BYTES, orderById, sequence, takeRows, valueAt } from '../../kernels/vector.js';
+import { BatchBuffer } from '../../kernels/vector-buffer.js';
 import { pieceOf } from '../../partition/draft.js';
 import type { EncodeSpec, PieceLabel } from '../../physical/task.js';
 import type { Operator, OperatorSetup } from '../operator.js';
@@ -15,89 +17,97 @@ import type { Operator, OperatorSetup } from '../operator.js';
 /** More folders than this are surely a mistake, such as partitioning by a column of ids. */
 const MOST_FOLDERS = 100_000;
 
-interface Outlet {
-  readonly folder: string;
-  readonly encoder: Encoder;
+/** Turns batches into the pieces of files, one file at a time. */
+function pieceMaker({ spec, context }: OperatorSetup<EncodeSpec>) {
+  let encoder: Encoder | undefined;
+  const flush = async (folder: string) => {
+    if (!encoder?.pendingBytes) return;
+    const { piece, note } = encoder.take();
+    const values = spec.compression
+      ? pieceOf((await loadCodec(spec.compression)).compress(piece.view()))
+      : piece;
+    const label: PieceLabel = { folder, note };
+    await context.emit(spec.output, values.byteLength, [{ values }], { label });
+  };
+  const append = async (folder: string, batch: Batch) => {
+    encoder ??= await (await WRITERS[spec.writer]()).encoder(
+      spec.layout,
+      context.settings,
+      context.arena.child(),
+    );
+    encoder.append(batch);
+    if (encoder.isFull) await flush(folder);
+  };
+  return { append, flush };
 }
 
-/** Encodes its rows as pieces of a file, or with `partitionBy`, of one file per key. */
-export function encode({ spec, dtypes, context }: OperatorSetup<EncodeSpec>): Operator {
-  const { layout, partitionBy, compression } = spec;
+/** Gathers rows and then encodes them key by key, so that a piece is not the few rows that one batch has of a key. */
+function encodeByFolder(setup: OperatorSetup<EncodeSpec>): Operator {
+  const { spec, dtypes, context } = setup;
+  const { layout, partitionBy } = spec;
+  const { vectorRows, partitionBytes } = context.settings;
+  const pieces = pieceMaker(setup);
   const arena = context.arena.child();
-  const table =
-    partitionBy.length > 0
-      ? new GroupTable(
-          partitionBy.map((column) => dtypes[column]),
-          context.arena,
-        )
-      : undefined;
-  /** By group. */
-  const outlets: Outlet[] = [];
-
-  const open = async (folder: string): Promise<Outlet> => ({
-    folder,
-    encoder: await (await WRITERS[spec.writer]()).encoder(layout, context.settings, context.arena.child()),
-  });
+  const vectorArena = context.arena.child();
+  const table = new GroupTable(
+    partitionBy.map((column) => dtypes[column]),
+    context.arena,
+  );
+  const buffer = new BatchBuffer(dtypes, context.arena);
+  const groups = new ValueList(context.arena);
 
   const folderOf = (group: number) => {
-    const scratch = { rows: 1, arena };
-    const values = (table?.keysOf(sequence(group, 0, scratch), scratch) ?? []).map((key) =>
-      valueAt(toText(key, scratch), 0),
-    );
-    return values
+    vectorArena.reset();
+    const scratch = { rows: 1, arena: vectorArena };
+    return table
+      .keysOf(sequence(group, 0, scratch), scratch)
+      .map((key) => valueAt(toText(key, scratch), 0))
       .map((value, at) => folderName(layout.names[partitionBy[at]], value === null ? null : String(value)))
       .join('/');
   };
 
-  const flush = async ({ folder, encoder }: Outlet) => {
-    if (encoder.pendingBytes === 0) return;
-    const { piece, note } = encoder.take();
-    const values = compression ? pieceOf((await loadCodec(compression)).compress(piece.view())) : piece;
-    const label: PieceLabel = { folder, note };
-    await context.emit(spec.output, values.byteLength, [{ values }], { label });
-  };
-
-  const append = async (group: number, batch: Batch) => {
-    outlets[group] ??= await open(folderOf(group));
-    outlets[group].encoder.append(batch);
-    if (outlets[group].encoder.isFull) await flush(outlets[group]);
-  };
-
-  const flushAll = async () => {
-    for (const outlet of outlets) await flush(outlet);
+  const flush = async () => {
+    const { rows, columns } = buffer;
+    if (rows === 0) return;
+    arena.reset();
+    const { starts, order } = orderById(groups.address, table.count, { rows, arena });
+    for (let group = 0; group < table.count; group++) {
+      const [first, end] = [wordAt(starts, group), wordAt(starts, group + 1)];
+      if (first === end) continue;
+      const folder = folderOf(group);
+      for (let start = first; start < end; start += vectorRows) {
+        vectorArena.reset();
+        const scratch = { rows: Math.min(vectorRows, end - start), arena: vectorArena };
+        const taken = columns.map((column) => takeRows(column, order + start * CODE_BYTES, scratch));
+        await pieces.append(folder, { rows: scratch.rows, columns: taken });
+      }
+      await pieces.flush(folder);
+    }
+    buffer.clear();
+    groups.byteLength = 0;
   };
 
   return {
-    async push(batch) {
-      if (!table) return append(0, batch);
-      arena.reset();
-      const scratch = { rows: batch.rows, arena };
-      const groups = table.groupsOf(
-        partitionBy.map((column) => batch.columns[column]),
-        scratch,
-      );
+    push({ rows, columns }) {
+      vectorArena.reset();
+      const keys = partitionBy.map((column) => columns[column]);
+      groups.append(table.groupsOf(keys, { rows, arena: vectorArena }), rows * CODE_BYTES);
       if (table.count > MOST_FOLDERS) {
         throw new ShardframeError(
           'LIMIT',
           `partitionBy would make more than ${countOf(MOST_FOLDERS, 'folder')}. Use a column with fewer values.`,
         );
       }
-      const { starts, order } = orderById(groups, table.count, scratch);
-      for (let group = 0; group < table.count; group++) {
-        const own = { rows: wordAt(starts, group + 1) - wordAt(starts, group), arena };
-        const selection = order + wordAt(starts, group) * CODE_BYTES;
-        if (own.rows > 0)
-          await append(group, {
-            rows: own.rows,
-            columns: batch.columns.map((column) => takeRows(column, selection, own)),
-          });
-      }
-      if (
-        outlets.reduce((bytes, { encoder }) => bytes + encoder.pendingBytes, 0) >=
-        context.settings.partitionBytes
-      )
-        await flushAll();
+      buffer.append(columns, rows);
+      return buffer.byteLength >= partitionBytes ? flush() : undefined;
     },
-    finish: flushAll,
+    finish: flush,
   };
+}
+
+/** Encodes its rows as pieces of a file, or with `partitionBy`, of one file per key. */
+export function encode(setup: OperatorSetup<EncodeSpec>): Operator {
+  if (setup.spec.partitionBy.length > 0) return encodeByFolder(setup);
+  const pieces = pieceMaker(setup);
+  return { push: (batch) => pieces.append('', batch), finish: () => pieces.flush('') };
 }
