@@ -26,10 +26,10 @@ export function probes(stage: Stage): boolean {
 
 function sizerFor(stage: Stage, { config }: Job): Sizer {
   const { splitBytes, writeSplitBytes, partitionBytes, probeBytes } = config;
-  const waiting = stage.outputs.flatMap((output) =>
-    output.kind === 'outflow' ? [output.scatters ? partitionBytes : writeSplitBytes] : [],
-  );
-  const sizer = taperingSizer(Math.min(splitBytes, ...waiting), config);
+  const outflows = stage.outputs.filter((output) => output.kind === 'outflow');
+  const sizer = outflows.some(({ scatters }) => scatters)
+    ? () => Math.min(splitBytes, partitionBytes)
+    : taperingSizer(outflows.length > 0 ? Math.min(splitBytes, writeSplitBytes) : splitBytes, config);
   // After a probe, splits double.
   let ceiling = probes(stage) ? probeBytes / 2 : Number.POSITIVE_INFINITY;
   return (remaining) => {
