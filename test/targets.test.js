@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
-import { DType, dataframe, scanCsv } from 'shardframe';
+import { DType, dataframe, scan, scanCsv } from 'shardframe';
 import { expect, test } from 'vitest';
 import { store } from '../dist/internals.js';
 import { duckdb } from './support/duckdb.js';
@@ -90,14 +90,50 @@ underEverySetting(() => {
   });
 });
 
-test('partitionBy refuses a folder with other things in it', async () => {
-  const folder = folderWith({ 'thesis.docx': 'precious' });
-  await expectFailure(
-    dataframe({ k: [1] }).writeCsv(folder, { partitionBy: 'k' }),
-    'IO',
-    /thesis\.docx.*would be lost/,
-  );
-  expect(readdirSync(folder)).toEqual(['thesis.docx']);
+test.each(['thesis.docx', 'data_2024.csv', 'part-list.xlsx', 'e=mc2.txt'])(
+  'partitionBy refuses a folder with %s in it',
+  async (name) => {
+    const folder = folderWith({ [name]: 'precious' });
+    await expectFailure(
+      dataframe({ k: [1] }).writeCsv(folder, { partitionBy: 'k' }),
+      'IO',
+      new RegExp(`${name}.*would be lost`),
+    );
+    expect(readdirSync(folder)).toEqual([name]);
+  },
+);
+
+test.each(['writeCsv', 'writeParquet', 'writeIpc'])(
+  '%s with partitionBy keeps the columns of an empty frame',
+  async (write) => {
+    const folder = folderWith();
+    const frame = dataframe({ k: [1], v: ['x'] });
+    await frame.filter((d) => d.col('k').eq(0))[write](folder, { partitionBy: 'k' });
+    const back = await scan(folder);
+    expect([back.columnNames, await back.toArray()]).toEqual([['k', 'v'], []]);
+    await frame[write](folder, { partitionBy: 'k' });
+    expect(readdirSync(folder)).toEqual(['k=1']);
+  },
+);
+
+test('DuckDB tells the folder of the text "NULL" from that of a null', async () => {
+  const folder = folderWith();
+  const frame = dataframe({ k: ['NULL', 'null', null], v: [0, 1, 2] });
+  await frame.writeParquet(folder, { partitionBy: 'k' });
+  expect(await duckdb('SELECT k FROM read_parquet($files) ORDER BY v', { files: `${folder}/*/*` })).toEqual([
+    ['NULL'],
+    ['null'],
+    [null],
+  ]);
+});
+
+test('a .tsv file gets tabs, unless a delimiter is given', async () => {
+  const file = join(folderWith(), 'out.TSV');
+  const frame = dataframe({ a: [1], b: [2] });
+  await frame.writeCsv(file);
+  expect(readFileSync(file, 'utf8')).toBe('a\tb\n1\t2\n');
+  await frame.writeCsv(file, { delimiter: ';' });
+  expect(readFileSync(file, 'utf8')).toBe('a;b\n1;2\n');
 });
 
 test('a Writable that fails is an IO error, and one that stalls can be aborted', async () => {

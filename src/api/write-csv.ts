@@ -5,10 +5,10 @@ import { wrongDType } from '../plan/expressions.js';
 import type { Plan } from '../plan/nodes.js';
 import { checkRunOptions } from './run.js';
 import { DELIMITER } from './scan-csv-options.js';
-import { textCompression, WRITE_TEXT_RULES, type WriteTextOptions, write } from './write.js';
+import { nameOfTarget, textCompression, WRITE_TEXT_RULES, type WriteTextOptions, write } from './write.js';
 
 export interface WriteCsvOptions<Name extends string = string> extends WriteTextOptions<Name> {
-  /** The character between fields. Default: a comma. */
+  /** The character between fields. Default: a tab for a `.tsv` file, and otherwise a comma. */
   readonly delimiter?: string;
   /** Whether the first line holds the column names. Default: true. */
   readonly header?: boolean;
@@ -33,7 +33,8 @@ export async function writeCsv(plan: Plan, place: unknown, options: WriteCsvOpti
       [unfit],
       'Drop the column, or write Parquet or Arrow.',
     );
-  const { delimiter = ',', header = true, spreadsheet } = options;
+  const isTsv = /\.tsv(\.gz|\.zst)?$/.test(nameOfTarget(place));
+  const { delimiter = isTsv ? '\t' : ',', header = true, spreadsheet } = options;
   const format: CsvFormat = { delimiter: delimiter.charCodeAt(0), header, spreadsheet };
   return write(
     plan,

@@ -48,13 +48,18 @@ function streamOf(place: unknown): Writable | undefined {
     : undefined;
 }
 
+/** In lower case, and empty for a stream. */
+export function nameOfTarget(place: unknown): string {
+  return streamOf(place) ? '' : pathOf(place).toLowerCase();
+}
+
 /** The codec that is to wrap a whole text file. */
 export function textCompression(
   place: unknown,
   { compression }: WriteTextOptions,
 ): FileCodecName | undefined {
   if (compression) return compression === 'none' ? undefined : compression;
-  const path = streamOf(place) ? '' : pathOf(place).toLowerCase();
+  const path = nameOfTarget(place);
   return (Object.keys(FILE_CODECS) as FileCodecName[]).find((name) =>
     path.endsWith(`.${FILE_CODECS[name].extension}`),
   );
@@ -145,7 +150,8 @@ export async function write(
   try {
     const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
     await run({ plan, delivery, take: () => undefined }, { ...options, signal });
-    if (partitionBy.length === 0) await fileIn('');
+    // Without rows there is still one file, which keeps the columns.
+    if (files.size === 0) await fileIn('');
     for (const { assembler, name } of files.values()) {
       const tail = assembler.tail();
       if (tail.length > 0) await writeFrame(tail, name);

@@ -70,7 +70,7 @@ async function expand(path: string, extensions: readonly string[]): Promise<Matc
   if (wanted.length > 0)
     return wanted.sort().map((match) => ({ path: match, folders: foldersIn(relative(cwd, match)) }));
   const problem = stat
-    ? `The folder ${describePath(path)} has no .${extensions[0]} file`
+    ? `The folder ${describePath(path)} has no file that ends in ${extensions.map((extension) => `.${extension}`).join(' or ')}`
     : `No file matches ${describePath(path)}`;
   throw new ShardframeError('IO', `${problem}. Check the path, and the working folder if it is relative.`, {
     file: path,

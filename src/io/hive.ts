@@ -6,7 +6,8 @@ const NULL_FOLDER = '__HIVE_DEFAULT_PARTITION__';
 function encodePart(text: string): string {
   const percent = (character: string) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
   // Windows drops a dot at the end of a name, and tools pass over folders that begin with one or with an underscore.
-  return encodeURIComponent(text).replace(/[!'()*~]|^[._]|\.$/g, percent);
+  // DuckDB takes a bare "null", in any case, for a missing value.
+  return encodeURIComponent(text).replace(/[!'()*~]|^[._]|\.$|^n(?=ull$)/gi, percent);
 }
 
 function decodePart(text: string): string {

@@ -1,5 +1,6 @@
 // Writing, all or nothing: bytes go to a hidden file or folder beside the target, which a rename puts in its place.
 import { randomUUID } from 'node:crypto';
+import type { Dirent } from 'node:fs';
 import { appendFile, chmod, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -51,8 +52,12 @@ export async function openFileTarget(path: string): Promise<Target> {
   };
 }
 
-/** What a partitioned write may replace: `name=value` folders, their data files, and the markers that other tools leave. */
-const REPLACEABLE = /^[^=]+=|^(part|data)[-_].*\.|^(_SUCCESS|_(common_)?metadata|\.DS_Store|\..*\.crc)$/s;
+const REPLACEABLE_FILE = /^(part-(0\.|\d{5}[-.]).*|_SUCCESS|_(common_)?metadata|\.DS_Store|\..*\.crc)$/s;
+
+/** What a partitioned write may replace: `name=value` folders, a writer's own parts, and the markers that other tools leave. */
+function isReplaceable(entry: Dirent): boolean {
+  return (entry.isDirectory() ? /^[^=]+=/ : REPLACEABLE_FILE).test(entry.name);
+}
 
 /** The whole folder is replaced, so no file of an earlier write stays. One that holds anything else is refused. */
 export async function openFolderTarget(path: string): Promise<Target> {
@@ -61,7 +66,8 @@ export async function openFolderTarget(path: string): Promise<Target> {
   const foreign =
     existing &&
     (existing.isDirectory()
-      ? (await readdir(final).catch(failed)).find((name) => !REPLACEABLE.test(name))
+      ? (await readdir(final, { withFileTypes: true }).catch(failed)).find((entry) => !isReplaceable(entry))
+          ?.name
       : final);
   if (foreign) {
     const problem = `partitionBy replaces the whole folder, and ${describePath(foreign)} would be lost. Write to a new folder, or remove that first.`;
