@@ -2,11 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { tableFromJSON, tableToIPC } from 'apache-arrow';
+import { Null, Table, tableFromJSON, tableToIPC, vectorFromArray } from 'apache-arrow';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { DType, fromRecords, scan } from 'shardframe';
 import { expect, test } from 'vitest';
 import { expectFailure } from './support/expectations.js';
 import { folderWith } from './support/files.js';
+import { underEverySetting } from './support/settings.js';
 
 const RECORDS = [
   { id: 1, name: 'a' },
@@ -46,4 +48,38 @@ test("mixed formats, another format's options and a damaged file are refused", a
   await expectFailure(read(folder), 'INVALID_ARGUMENT', /a\.csv" is CSV.*b\.json" is JSON/);
   await expectFailure(read(join(folder, 'b.json'), { delimiter: ';' }), 'INVALID_ARGUMENT', /delimiter/);
   await expectFailure(read(named('a.parquet', 'not,really\n1,2\n')), 'PARSE', /a\.parquet/);
+});
+
+const OF_NULL_TYPE = {
+  writeIpc: tableToIPC(new Table({ v: vectorFromArray([null], new Null()) })),
+  writeParquet: Buffer.from(
+    parquetWriteBuffer({
+      columnData: [{ name: 'v', data: [null] }],
+      schema: [
+        { name: 'root', num_children: 1 },
+        { name: 'v', type: 'INT32', repetition_type: 'OPTIONAL', logical_type: { type: 'NULL' } },
+      ],
+    }),
+  ),
+};
+
+underEverySetting(() => {
+  test.each(['writeIpc', 'writeParquet'])(
+    'a column of the null type takes its dtype from a file of %s',
+    async (writer) => {
+      const nulls = named('nulls', OF_NULL_TYPE[writer]);
+      expect(await read(nulls)).toEqual([{ v: null }]);
+      for (const v of ['text', 2n ** 53n + 1n, new Date(0), [1]]) {
+        const [frame, file] = [fromRecords([{ v }]), join(folderWith(), 'values')];
+        await frame[writer](file);
+        const all = await scan([nulls, file, nulls]);
+        expect(all.schema).toEqual(frame.schema);
+        const kept = Array.isArray(v) ? all.col('v').isNull().not() : all.col('v').eq(v);
+        expect(await all.filter(kept).toArray({ bigint: true })).toEqual(
+          await frame.toArray({ bigint: true }),
+        );
+        expect(await all.filter(all.col('v').isNull()).toArray()).toEqual([[null], [null]]);
+      }
+    },
+  );
 });

@@ -65,9 +65,14 @@ export type Describe = (files: readonly FileVersion[], finder: FileFinder) => Pr
 /** The dtype that holds a column's values in all files. One that is declared need only be reachable by a cast. */
 function widenedDTypes(files: readonly ScanFile[], schema: Schema | undefined): Map<string, DType> {
   const found = new Map<string, DType>();
-  for (const { path, names, dtypes = [] } of files) {
+  const standIns = new Map<string, DType>();
+  for (const { path, names, dtypes = [], untyped } of files) {
     dtypes.forEach((dtype, at) => {
       const name = names[at];
+      if (untyped?.has(name)) {
+        standIns.set(name, dtype);
+        return;
+      }
       const declared = declaredIn(schema, name);
       const wanted = declared ?? found.get(name) ?? dtype;
       const common = declared ? canCast(dtype, declared) && declared : commonDType(wanted, dtype);
@@ -79,7 +84,7 @@ function widenedDTypes(files: readonly ScanFile[], schema: Schema | undefined): 
       found.set(name, common);
     });
   }
-  return found;
+  return new Map([...standIns, ...found]);
 }
 
 function parseFolder(text: string | null, dtype: DType): Stored | undefined {

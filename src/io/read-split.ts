@@ -41,6 +41,7 @@ export async function readSplit(
     return reading;
 
   const converted = (vector: Vector, { name, dtype }: ReadColumn, scratch: Scratch) => {
+    if (file.untyped?.has(name)) return nullVector(dtype, scratch);
     try {
       return dtypeEquals(vector.dtype, dtype)
         ? vector

@@ -6,7 +6,7 @@ import { ShardframeError } from '../../core/errors.js';
 import type { Configuration } from '../../core/settings.js';
 import type { FileVersion } from '../../core/sources.js';
 import { printable, quoted } from '../../core/text.js';
-import { type Dictionaries, dtypeOfArrow, hasCategories } from '../../partition/arrow-types.js';
+import { type Dictionaries, dtypeOfArrow, hasCategories, TYPE } from '../../partition/arrow-types.js';
 import { ArrowImporter } from '../../partition/from-arrow.js';
 import { damaged, describePath } from '../io-errors.js';
 import { readDictionary } from './body.js';
@@ -28,7 +28,12 @@ async function categoriesIn(field: Field, contents: Contents, source: MessageSou
 }
 
 async function columnsOf(contents: Contents, source: MessageSource, warn: (message: string) => void) {
-  const columns = { names: [] as string[], dtypes: [] as DType[], fields: [] as number[] };
+  const columns = {
+    names: [] as string[],
+    dtypes: [] as DType[],
+    fields: [] as number[],
+    untyped: new Set<string>(),
+  };
   const taken = new Set<string>();
   const leaveOut = ({ name }: Field, reason: string) =>
     warn(`${describePath(source.file.path)}: column ${quoted(name)} is left out, as ${reason}.`);
@@ -46,6 +51,7 @@ async function columnsOf(contents: Contents, source: MessageSource, warn: (messa
       continue;
     }
     taken.add(field.name);
+    if (field.typeId === TYPE.Null) columns.untyped.add(field.name);
     columns.names.push(field.name);
     columns.fields.push(at);
   }

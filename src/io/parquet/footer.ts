@@ -124,7 +124,11 @@ function describeFile(
       }),
     };
   });
-  return { ...file, names: [...columns.keys()], dtypes: fields.map(({ dtype }) => dtype), fields, groups };
+  const names = [...columns.keys()];
+  const untyped = new Set(
+    fields.flatMap((field, at) => (field.kind === 'leaf' && field.isUntyped ? [names[at]] : [])),
+  );
+  return { ...file, names, dtypes: fields.map(({ dtype }) => dtype), untyped, fields, groups };
 }
 
 export async function readFooter(

@@ -18,7 +18,7 @@ export const ELEMENT = {
 };
 
 export type Annotation =
-  | { readonly kind: 'text' | 'list' | 'map' | 'date' | 'uuid' | 'float16' | 'interval' }
+  | { readonly kind: 'text' | 'list' | 'map' | 'date' | 'uuid' | 'float16' | 'interval' | 'null' }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | { readonly kind: 'time' | 'timestamp'; readonly unit: TimeUnit; readonly isUtc: boolean }
   | { readonly kind: 'integer'; readonly dtype: DType };
@@ -35,6 +35,7 @@ const SIMPLE_LOGICAL = [
   [3, 'list'],
   [4, 'text'],
   [6, 'date'],
+  [11, 'null'],
   [12, 'text'],
   [14, 'uuid'],
   [15, 'float16'],
@@ -108,6 +109,8 @@ function annotated(bare: LeafType, annotation: Annotation): LeafType | false {
   switch (annotation.kind) {
     case 'text':
       return isByteArray(bare) && { ...bare, dtype: DType.String };
+    case 'null':
+      return { ...bare, isUntyped: true };
     case 'date':
       return physical === 'INT32' && { ...bare, dtype: DType.Date };
     case 'uuid':

@@ -30,6 +30,8 @@ export interface LeafType {
   readonly unit?: TimeUnit;
   /** Of a decimal that is too wide for a Decimal. */
   readonly scale?: number;
+  /** Marked as always null. */
+  readonly isUntyped?: boolean;
 }
 
 interface Defined {
