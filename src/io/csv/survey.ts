@@ -3,7 +3,7 @@ import { DType } from '../../core/dtypes.js';
 import { parseFormatted } from '../../kernels/casts/text.js';
 import type { Arena } from '../../kernels/heap.js';
 import { kernels, setWord, wordAt } from '../../kernels/module.js';
-import { ALL_VALID, type Scratch } from '../../kernels/vector.js';
+import { ALL_VALID, type Scratch, type Vector } from '../../kernels/vector.js';
 import { type CsvFile, PLAIN_NUMBERS } from './csv-file.js';
 import type { FieldParser } from './field-parser.js';
 import type { TextWindow } from './text-window.js';
@@ -30,6 +30,9 @@ export const TIME_FORMATS = [
 /** Enough for any year, so that the range of a unit does not decide what is a date. */
 const PROBE_DTYPE = DType.Datetime({ timeUnit: 'us' });
 const FINE_DTYPE = DType.Datetime({ timeUnit: 'ns' });
+
+/** Tried before all others: they rule out every format for ordinary text, at a small part of the cost. */
+const FIRST_ROWS = 4;
 
 export interface FieldFindings {
   /** The `Seen` bits under each of the file's candidate number styles. */
@@ -92,12 +95,14 @@ export class FieldSurvey {
     // Only a format of the caller's can be all digits.
     const seen = wordAt(this.#address, Finding.FirstStyle);
     if (seen !== 0 && !(seen & Seen.Text) && !timeFormats[field]) this.#timeFormats.clear();
-    if (this.#timeFormats.size > 0) this.#tryTimeFormats(parser, rows, scratch);
+    if (this.#timeFormats.size === 0) return;
+    const text = parser.read(rows, field, 'bare', PLAIN_NUMBERS, true, scratch);
+    if ('misfit' in text) return;
+    this.#tryTimeFormats(text, { ...scratch, rows: Math.min(FIRST_ROWS, scratch.rows) });
+    this.#tryTimeFormats(text, scratch);
   }
 
-  #tryTimeFormats(parser: FieldParser, rows: number, scratch: Scratch): void {
-    const text = parser.read(rows, this.#field, 'bare', PLAIN_NUMBERS, true, scratch);
-    if ('misfit' in text) return;
+  #tryTimeFormats(text: Vector, scratch: Scratch): void {
     const countValid = (validity: number) =>
       validity === ALL_VALID ? scratch.rows : kernels.countFlags(validity, scratch.rows);
     for (const [format, known] of this.#timeFormats) {

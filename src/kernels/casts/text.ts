@@ -93,13 +93,14 @@ export function decodeBinary(vector: Vector, scratch: Scratch): Vector {
 /** Text in a `strptime` format as counts of a dtype's steps, with the rows that had no offset and the `TimeParts` seen. */
 export function parseFormatted(text: Vector, dtype: TemporalDType, format: string, scratch: Scratch) {
   const { rows, arena } = scratch;
-  const { values: view } = vectorOf([format], DType.String, arena);
+  const address = arena.allocate(Buffer.byteLength(format));
+  const length = memory.bytes.write(format, address);
   const isLocal = arena.filled(rows, 0);
   let parts = 0;
   const counts = convertWith(text, DType.Int64, scratch, (validity, out) => {
     parts = kernels.parseFormatted(
-      wordAt(view),
-      wordAt(view, 1),
+      address,
+      length,
       stepsPerSecond(dtype),
       text.values,
       validity,
