@@ -46,6 +46,7 @@ underEverySetting(() => {
     ['a title', `Sales report\n\n${PLAIN}`, /line 3 was taken for the header.*1 line.*"Sales report"/],
     ['a padded title', `Sales report,,\n,,\n${PLAIN}`, /line 3 was taken/],
     ['export lines', `# Exported: today\n# By: a, b\n${PLAIN}`, /line 3 was taken.*2 lines/],
+    ['a note as wide as the table', `# Exported\n# By: a, b, c\n${PLAIN}`, /line 3 was taken/],
     ['delimiters alone at the end', `${PLAIN},,\r\n,,\r\n`, /line 5: 2 lines of nothing but delimiters/],
   ])('%s is skipped with a warning', async (_, contents, warning) => {
     const warnings = collectWarnings();

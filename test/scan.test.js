@@ -83,3 +83,18 @@ underEverySetting(() => {
     },
   );
 });
+
+test.each(['writeParquet', 'writeIpc', 'writeNdjson'])(
+  'Struct fields are matched by name across files of %s',
+  async (writer) => {
+    const folder = folderWith();
+    const files = [join(folder, 'old'), join(folder, 'new')];
+    await fromRecords([{ s: { a: 1, b: 'x', l: [{ p: 1 }] } }, { s: null }])[writer](files[0]);
+    await fromRecords([{ s: { l: [{ q: ['y'], p: 2 }], c: true, a: 2.5 } }])[writer](files[1]);
+    expect(await read(files)).toEqual([
+      { s: { a: 1, b: 'x', l: [{ p: 1, q: null }], c: null } },
+      { s: null },
+      { s: { a: 2.5, b: null, l: [{ p: 2, q: ['y'] }], c: true } },
+    ]);
+  },
+);

@@ -62,6 +62,16 @@ export interface Described {
 
 export type Describe = (files: readonly FileVersion[], finder: FileFinder) => Promise<Described>;
 
+/** The same dtype with its Structs, at any depth, in the model's order and with the fields that only the model has. */
+function withFieldsOf(dtype: DType, model: DType): DType {
+  if (dtype.kind === 'List' && model.kind === 'List') return DType.List(withFieldsOf(dtype.item, model.item));
+  if (dtype.kind !== 'Struct' || model.kind !== 'Struct') return dtype;
+  const fields = new Map(Object.entries(model.fields));
+  for (const [name, field] of Object.entries(dtype.fields))
+    fields.set(name, withFieldsOf(field, fields.get(name) ?? field));
+  return DType.Struct(Object.fromEntries(fields));
+}
+
 /** The dtype that holds a column's values in all files. One that is declared need only be reachable by a cast. */
 function widenedDTypes(files: readonly ScanFile[], schema: Schema | undefined): Map<string, DType> {
   const found = new Map<string, DType>();
@@ -75,7 +85,10 @@ function widenedDTypes(files: readonly ScanFile[], schema: Schema | undefined): 
       }
       const declared = declaredIn(schema, name);
       const wanted = declared ?? found.get(name) ?? dtype;
-      const common = declared ? canCast(dtype, declared) && declared : commonDType(wanted, dtype);
+      const arranged = withFieldsOf(dtype, wanted);
+      const common = declared
+        ? canCast(arranged, declared) && declared
+        : commonDType(withFieldsOf(wanted, arranged), arranged);
       if (!common) {
         const other = `${describeDType(wanted)} in ${declared ? 'the schema' : 'an earlier file'}`;
         const message = `Column ${quoted(name)} is ${describeDType(dtype)} in ${describePath(path)}, but ${other}. Give it a dtype that both can be cast to in { schema }.`;

@@ -44,9 +44,12 @@ export function countTitleLines(lines: readonly Line[]): number {
       if (titles.some((line) => filledCells(line) >= width && !line.cells[0].startsWith('#'))) return 0;
       continue;
     }
-    if (header.cells[0].startsWith('#') && lines.slice(count + 1).some((line) => filledCells(line) > width))
+    const below = lines.slice(count + 1);
+    const hasNumbers = below.some(({ cells }) => cells.some(isNumberOrDate));
+    const hasNamesBelow =
+      hasNumbers && header.cells[0].startsWith('# ') && !below[0].cells.some(isNumberOrDate);
+    if (hasNamesBelow || (header.cells[0].startsWith('#') && below.some((line) => filledCells(line) > width)))
       continue;
-    const hasNumbers = lines.slice(count + 1).some(({ cells }) => cells.some(isNumberOrDate));
     const hasGap = titles.some(
       (line, at) =>
         line.end < lines[at + 1].start || filledCells(line) === 0 || line.cells[0].startsWith('#'),

@@ -11,6 +11,7 @@ import {
 } from '../../core/dtype.js';
 import { ShardframeError } from '../../core/errors.js';
 import { quoted } from '../../core/text.js';
+import { nullVector } from '../chunk-reader.js';
 import { kernels, memory, NO_FAILURE } from '../module.js';
 import {
   ALL_VALID,
@@ -69,6 +70,9 @@ function castNested(vector: Vector, dtype: DType, strict: boolean, scratch: Scra
   const { validity, children = [] } = vector;
   const targets = childDTypes(dtype);
   if (dtype.kind === 'Struct') {
+    // By name, as files may order their fields differently or lack some.
+    const names = vector.dtype.kind === 'Struct' ? Object.keys(vector.dtype.fields) : [];
+    const own = new Map(names.map((name, at) => [name, children[at]]));
     const visible = (field: Vector) => ({
       ...flatten(field, scratch),
       validity: bothValid(field.validity, validity, scratch),
@@ -77,7 +81,10 @@ function castNested(vector: Vector, dtype: DType, strict: boolean, scratch: Scra
       dtype,
       values: 0,
       validity,
-      children: children.map((field, at) => castVector(visible(field), targets[at], strict, scratch)),
+      children: Object.entries(dtype.fields).map(([name, target]) => {
+        const field = own.get(name);
+        return field ? castVector(visible(field), target, strict, scratch) : nullVector(target, scratch);
+      }),
     };
   }
   const { items, scratch: itemScratch } = itemsOf(vector, scratch);
