@@ -162,6 +162,7 @@ test.each([
     ['1', 'x', 'true', '[1, 2]', '{"b":null}', null],
   ],
   [['null'], DType.String, [null]],
+  [['[]', '[]', '["v"]'], DType.List(DType.String), [[], [], ['v']]],
   [['[]', '[[]]', '[[1],null,[2.5]]'], DType.List(DType.List(DType.Float64)), [[], [[]], [[1], null, [2.5]]]],
   [
     ['{"x":true}', '{"2":"b"}'],
