@@ -3,6 +3,7 @@ import { invalidArgument } from '../core/errors.js';
 import type { FileVersion } from '../core/sources.js';
 import { readHead } from '../io/byte-source.js';
 import type { Source } from '../io/find-files.js';
+import { ARROW_FILE_MARK, ARROW_STREAM_MARK, PARQUET_MARK } from '../io/formats.js';
 import { describePath } from '../io/io-errors.js';
 import type { DataFrame } from './dataframe.js';
 import { checkRunOptions } from './run.js';
@@ -27,8 +28,8 @@ const HEAD_BYTES = 1024;
 /** A binary format's mark wins over the name; text is judged only where the name says nothing. */
 function formatOf({ path }: FileVersion, head: Buffer): Format {
   const hex = head.toString('hex', 0, 8);
-  if (/^5041523115/.test(hex)) return 'Parquet';
-  if (/^(4152524f573100|ffffffff)/.test(hex)) return 'Arrow';
+  if (PARQUET_MARK.test(hex)) return 'Parquet';
+  if (ARROW_FILE_MARK.test(hex) || ARROW_STREAM_MARK.test(hex)) return 'Arrow';
   const [, extension = ''] = /\.(\w+?)(?:\.gz|\.zst)?$/.exec(path.toLowerCase()) ?? [];
   const named = (Object.keys(FORMATS) as Format[]).find((name) =>
     FORMATS[name].extensions.includes(extension),

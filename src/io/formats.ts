@@ -15,3 +15,8 @@ export const WRITERS: Readonly<Record<FormatName, () => Promise<Writer>>> = {
   ipc: async () => (await import('./ipc/writer.js')).ipcWriter,
   parquet: async () => (await import('./parquet/write/writer.js')).parquetWriter,
 };
+
+/** How these files begin, in hexadecimal. */
+export const PARQUET_MARK = /^5041523115/;
+export const ARROW_FILE_MARK = /^4152524f573100/;
+export const ARROW_STREAM_MARK = /^ffffffff/;

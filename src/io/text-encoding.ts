@@ -4,6 +4,7 @@ import type { FileVersion } from '../core/sources.js';
 import { quoted } from '../core/text.js';
 import { readBlocks, readHead } from './byte-source.js';
 import type { FileFinder } from './find-files.js';
+import { ARROW_FILE_MARK, PARQUET_MARK } from './formats.js';
 import { describePath } from './io-errors.js';
 import { describePlace } from './text-faults.js';
 
@@ -22,8 +23,8 @@ const MARKED_ENCODINGS: readonly (readonly [RegExp, string])[] = [
 const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
   [/^504b0304/, 'it is a zip archive or a workbook. Unpack it, or save the sheet as CSV.'],
   [/^d0cf11e0/, 'it is an old Excel workbook. Save the sheet as CSV.'],
-  [/^5041523115/, 'it is Parquet. Use scanParquet.'],
-  [/^4152524f573100/, 'it is Arrow. Use scanIpc.'],
+  [PARQUET_MARK, 'it is Parquet. Use scanParquet.'],
+  [ARROW_FILE_MARK, 'it is Arrow. Use scanIpc.'],
   [/^(425a68..3141|fd377a585a)/, 'it is compressed with bzip2 or xz. Decompress it first.'],
 ];
 

@@ -64,8 +64,7 @@ class CsvEncoder implements Encoder<CsvNote> {
     this.#note.endsInNulls = columns.every(
       ({ validity }) => validity !== ALL_VALID && memory.bytes[validity + rows - 1] === 0,
     );
-    // There may be an encoder for each of thousands of folders.
-    arena.free();
+    arena.reset();
   }
 
   take() {

@@ -111,7 +111,6 @@ export class IpcEncoder implements Encoder<IpcNote> {
     for (const [at, builder] of this.#builders.entries())
       builder.append(columns[at], { rows, arena: this.#arena });
     this.#rows += rows;
-    // There may be an encoder for each of thousands of folders.
     this.#arena.free();
   }
 

@@ -102,8 +102,7 @@ class NdjsonEncoder implements Encoder<undefined> {
     const { columns, bytes } = layOut(vectors, this.#keys, { rows, arena: this.#arena });
     const out = this.#text.reserve(bytes);
     this.#text.byteLength += kernels.joinJsonObjects(columns, vectors.length, rows, out, 0) >>> 0;
-    // There may be an encoder for each of thousands of folders.
-    this.#arena.free();
+    this.#arena.reset();
   }
 
   take() {

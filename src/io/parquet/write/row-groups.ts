@@ -19,7 +19,6 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
   readonly #leaves: readonly Leaf[];
   readonly #codec: Codec | undefined;
   readonly #tuning: Tuning;
-  // Each is freed as soon as it can be, as there may be an encoder for each of thousands of folders.
   readonly #chunkArena: Arena;
   readonly #pieceArena: Arena;
   /** Shared by the encoders of a task, which take turns. */
