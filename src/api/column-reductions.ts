@@ -1,6 +1,6 @@
 import type { DType } from '../core/dtype.js';
 import type { Column } from './column.js';
-import { Expression } from './expression.js';
+import { ColumnFunctions } from './column-functions.js';
 import type { ReductionOptions, SpreadOptions } from './reduction.js';
 import type { Scalar } from './scalar.js';
 import type { Needs, Reduced, Reducible, ReductionKind } from './types.js';
@@ -8,9 +8,8 @@ import type { Needs, Reduced, Reducible, ReductionKind } from './types.js';
 type Taking<Own extends DType, Kind extends ReductionKind> = Column<Own> & Needs<Own, Reducible<Kind>>;
 
 /** The methods of a Column that reduce it to a Scalar, or to its running totals. */
-export abstract class ColumnReductions<D extends DType, Name extends string> extends Expression<
+export abstract class ColumnReductions<D extends DType, Name extends string> extends ColumnFunctions<
   D,
-  'Column',
   Name
 > {
   /** @internal */

@@ -4,15 +4,7 @@ import { castVector } from './casts/cast.js';
 import { roundFloats } from './casts/numbers.js';
 import { calendarField } from './casts/times.js';
 import { checkIndex, ifElse, nullUnless } from './choice.js';
-import {
-  accumulateAcross,
-  countDistinct,
-  divideSum,
-  finishFloatSum,
-  finishIntegerSum,
-  finishProduct,
-  median,
-} from './finishers.js';
+import * as finishers from './finishers.js';
 import type { Kernel } from './kernel.js';
 import { compare, isIn, isNan, isNotNull, kleene, not } from './logic.js';
 import { kernels } from './module.js';
@@ -61,13 +53,7 @@ export const KERNELS = {
     const field = children[Number(options?.position)];
     return { ...field, validity: bothValid(field.validity, validity, scratch) };
   },
-  accumulateAcross,
-  finishIntegerSum,
-  finishFloatSum,
-  finishProduct,
-  divideSum,
-  median,
-  countDistinct,
+  ...finishers,
   roundToFloat32: ([arg], scratch, { dtype }) => roundFloats(arg, dtype, scratch),
   sqrt: ([arg], scratch, { dtype }) => {
     const values = allocateValues(dtype, scratch);

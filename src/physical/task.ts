@@ -10,15 +10,10 @@ import type { SortField } from '../kernels/sorting.js';
 import { type Partition, slabsOf } from '../partition/partition.js';
 import type { FunctionName } from '../plan/functions.js';
 import type { CallOptions, JoinKind } from '../plan/nodes.js';
+import type { Emitting, OrderedSpec } from './ordered-specs.js';
 
 /** The scope of all rows of a batch. Any other scope is the position of the filter step that makes it. */
 export const WHOLE_BATCH = -1;
-
-/** An operator that gives batches to a next program. */
-interface Emitting {
-  /** Which of its columns that program wants. */
-  readonly emits: readonly number[];
-}
 
 /**
  * Groups its first `keyCount` arguments. The others are the accumulators' values, or their states if it
@@ -29,14 +24,6 @@ export interface AggregateSpec extends Emitting {
   readonly merges: boolean;
   readonly keyCount: number;
   readonly accumulators: readonly AccumulatorSpec[];
-}
-
-/** Its columns are its arguments, the accumulators' values, then their states after each row. */
-export interface CumulativeSpec extends Emitting {
-  readonly kind: 'cumulative';
-  readonly accumulators: readonly AccumulatorSpec[];
-  /** The table with the states of all earlier tasks' rows. */
-  readonly table: number;
 }
 
 /** Its columns are its arguments, then their encoded sort key. */
@@ -102,7 +89,7 @@ export interface PieceLabel {
 }
 
 export type OperatorSpec =
-  AggregateSpec | CumulativeSpec | SortSpec | JoinSpec | CollectSpec | ShuffleSpec | EncodeSpec;
+  AggregateSpec | OrderedSpec | SortSpec | JoinSpec | CollectSpec | ShuffleSpec | EncodeSpec;
 
 export const BUCKET_BITS = 9;
 export const BUCKETS = 2 ** BUCKET_BITS;

@@ -3,6 +3,7 @@ import { dtypeEquals, isFloat, isNested, isNumeric, isSigned, isUnsigned } from 
 import { DType } from '../core/dtypes.js';
 import { wideOf, widthOf } from '../core/storage.js';
 import { type ArithmeticSymbol, arithmeticSignature, type Signature } from './arithmetic-rules.js';
+import { FINISHER_RULES } from './finisher-rules.js';
 import { asDecimal, commonDType } from './promotion.js';
 
 export interface FunctionRule {
@@ -129,13 +130,7 @@ export const FUNCTIONS = {
   nullUnless: SAFE_ENGINE_ONLY,
   checkIndex: ENGINE_ONLY,
   field: SAFE_ENGINE_ONLY,
-  accumulateAcross: SAFE_ENGINE_ONLY,
-  finishIntegerSum: ENGINE_ONLY,
-  finishFloatSum: SAFE_ENGINE_ONLY,
-  finishProduct: ENGINE_ONLY,
-  divideSum: SAFE_ENGINE_ONLY,
-  median: SAFE_ENGINE_ONLY,
-  countDistinct: SAFE_ENGINE_ONLY,
+  ...FINISHER_RULES,
   roundToFloat32: SAFE_ENGINE_ONLY,
   sqrt: SAFE_ENGINE_ONLY,
 } satisfies Record<string, FunctionRule>;

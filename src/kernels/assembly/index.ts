@@ -20,7 +20,6 @@ export {
   Rescaling,
   rescaleDecimals,
 } from './decimal';
-export * from './extremes';
 export * from './flags';
 export { formatNumbers, LONGEST_SPELLING } from './format-number';
 export { bucketsOfHashes, hashColumn, orderById } from './hash';
@@ -43,11 +42,9 @@ export { RunField, readDeltas, readPackedLevels, readRuns } from './parquet-runs
 export * from './parquet-shred';
 export * from './parquet-text';
 export { parseNumbers } from './parse-number';
-export * from './products';
+export * from './reductions';
 export * from './sort';
 export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
-export { TRAIL_BYTES } from './states';
-export * from './sums';
 export { appendText, copyText, selectNonAscii, totalLength, viewsFromOffsets } from './text';
 export * from './time-format';
 export { Lane } from './types';

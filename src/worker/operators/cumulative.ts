@@ -1,5 +1,5 @@
 import { GroupStates, ONE_GROUP } from '../../kernels/group-states.js';
-import type { CumulativeSpec } from '../../physical/task.js';
+import type { CumulativeSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
 
 /** Gives the accumulators' state after each row, starting from that of the tasks before. */

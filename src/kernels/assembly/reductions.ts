@@ -1,0 +1,5 @@
+// The kernels of reductions and windows.
+export * from './extremes';
+export * from './products';
+export { TRAIL_BYTES } from './states';
+export * from './sums';
