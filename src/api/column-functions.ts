@@ -1,8 +1,8 @@
 import type { DType } from '../core/dtype.js';
-import { Expression } from './expression.js';
+import { RowFunctions } from './row-functions.js';
 
 /** The methods of a Column that work on each row alone. */
-export abstract class ColumnFunctions<D extends DType, Name extends string> extends Expression<
+export abstract class ColumnFunctions<D extends DType, Name extends string> extends RowFunctions<
   D,
   'Column',
   Name

@@ -14,7 +14,7 @@ import { align, type Rows, type Term } from './rows.js';
 import type { Scalar } from './scalar.js';
 import type { Arithmetic, Calculable, Calculated, ComparableTo, Needs, PlainFor } from './types.js';
 
-type Shape = 'Column' | 'Scalar';
+export type Shape = 'Column' | 'Scalar';
 
 /** A Column or a Scalar, as far as an operand's type matters. */
 export interface Typed<D extends DType = DType, Of extends Shape = Shape> {

@@ -1,7 +1,8 @@
 // Functions that pick among values.
-import { isNested } from '../core/dtype.js';
+import { type DType, isNested } from '../core/dtype.js';
 import { ShardframeError } from '../core/errors.js';
 import { widthOf } from '../core/storage.js';
+import { nullVector } from './chunk-reader.js';
 import type { Kernel } from './kernel.js';
 import { trueFlags } from './logic.js';
 import { kernels, memory } from './module.js';
@@ -27,6 +28,21 @@ function choose(
   const out = arena.allocate(rows * width);
   kernels.choose(width, flags, whenSet, otherwise, rows, out);
   return out;
+}
+
+/** Puts the values of `count` selected rows back in their places. The other rows get any value that is safe to read. */
+export function spreadRows(
+  vector: Vector,
+  dtype: DType,
+  selection: Vector,
+  count: number,
+  scratch: Scratch,
+): Vector {
+  if (count === 0) return nullVector(dtype, scratch);
+  if (count === scratch.rows) return vector;
+  const places = scratch.arena.filled(scratch.rows * CODE_BYTES, 0);
+  kernels.invertSelection(selection.values, count, places);
+  return takeRows(vector, places, scratch);
 }
 
 /** The second argument where the first is true, else the third. */
