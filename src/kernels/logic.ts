@@ -13,10 +13,14 @@ function bools(values: number, validity = ALL_VALID): Vector {
   return { dtype: DType.Bool, values, validity };
 }
 
-export function not([{ values, validity }]: readonly Vector[], { rows, arena }: Scratch): Vector {
+export function otherFlags(flags: number, { rows, arena }: Scratch): number {
   const out = arena.allocate(rows);
-  kernels.notFlags(values, rows, out);
-  return bools(out, validity);
+  kernels.notFlags(flags, rows, out);
+  return out;
+}
+
+export function not([{ values, validity }]: readonly Vector[], scratch: Scratch): Vector {
+  return bools(otherFlags(values, scratch), validity);
 }
 
 export function isNotNull([{ validity }]: readonly Vector[], { rows, arena }: Scratch): Vector {
