@@ -11,8 +11,8 @@ import { projectPlan, scalarOf, UNIT } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
 import { compute } from './compute.js';
 import type { DataFrame } from './dataframe.js';
-import { Expression } from './expression.js';
 import { hold } from './lazy.js';
+import { RowFunctions } from './row-functions.js';
 import type { ValueOptions } from './run.js';
 import type { DTypeOfValue, PlainFor, Value, ValueOf } from './types.js';
 
@@ -23,7 +23,7 @@ import type { DTypeOfValue, PlainFor, Value, ValueOf } from './types.js';
 export class Scalar<
   /** @ts-expect-error as for DataFrame */
   out D extends DType = DType,
-> extends Expression<D, 'Scalar'> {
+> extends RowFunctions<D, 'Scalar'> {
   get [Symbol.toStringTag](): 'Scalar' {
     return 'Scalar';
   }

@@ -108,8 +108,10 @@ export type Step = { readonly scope: number } & (
       /** The expression, for errors. */
       readonly label: string;
     }
-  /** Its value lists the rows of its scope at which the mask is true. */
-  | { readonly op: 'filter'; readonly mask: number }
+  /** Its value lists the rows of its scope at which the mask is true, or if `negated`, all the others. */
+  | { readonly op: 'filter'; readonly mask: number; readonly negated?: boolean }
+  /** Brings a value out of the scope of a filter. At the rows that this left out, it means nothing. */
+  | { readonly op: 'spread'; readonly dtype: DType; readonly value: number; readonly filter: number }
   /** Brings a value from an outer scope into this one. */
   | { readonly op: 'take'; readonly value: number; readonly selection: number }
   | {

@@ -1,10 +1,11 @@
 // Runs a program's steps on each batch.
 import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
+import { spreadRows } from '../kernels/choice.js';
 import { vectorOf } from '../kernels/chunk-reader.js';
 import type { Arena } from '../kernels/heap.js';
 import type { CallSite } from '../kernels/kernel.js';
-import { trueFlags } from '../kernels/logic.js';
+import { otherFlags, trueFlags } from '../kernels/logic.js';
 import {
   ALL_VALID,
   type Batch,
@@ -87,12 +88,15 @@ export class ProgramRunner implements Operator {
       }
       case 'filter':
         return (scratch) => {
-          const { selection, rows } = selectRows(
-            trueFlags(flatten(values[step.mask], scratch), scratch),
-            scratch,
-          );
+          const flags = trueFlags(flatten(values[step.mask], scratch), scratch);
+          const { selection, rows } = selectRows(step.negated ? otherFlags(flags, scratch) : flags, scratch);
           rowsAt[position] = rows;
           values[position] = { dtype: DType.Int32, values: selection, validity: ALL_VALID };
+        };
+      case 'spread':
+        return (scratch) => {
+          const { value, dtype, filter } = step;
+          values[position] = spreadRows(values[value], dtype, values[filter], rowsAt[filter], scratch);
         };
       case 'take':
         return (scratch) => {
