@@ -59,9 +59,13 @@ underEverySetting(() => {
       reports.map(({ tasksDone }) => tasksDone).sort((a, b) => a - b),
     );
     expect(profiles).toMatchObject([
-      { bytesRead: last.bytesRead, spilledBytes: 0, stages: [{ rows: 100 }, { bytesRead: 0 }] },
+      { bytesRead: last.bytesRead, stages: [{ rows: 100 }, { bytesRead: 0 }] },
     ]);
-    expect(profiles[0].peakBytes).toBeGreaterThan(0);
+    const [{ peakBytes, spilledBytes, stages }] = profiles;
+    const total = (figure) => stages.reduce((sum, stage) => sum + stage[figure], 0);
+    expect(total('bytesMade')).toBeGreaterThan(0);
+    if (configure().memoryLimit > 1) expect([peakBytes > 0, spilledBytes]).toEqual([true, 0]);
+    else expect([total('spilledBytes'), spilledBytes]).toEqual([total('bytesMade'), total('bytesMade')]);
   });
 
   test('dispose frees memory at once, but not under a running query', async () => {
@@ -90,19 +94,6 @@ test('the memory of partial aggregates does not grow with the input', async () =
     return peak;
   };
   expect(await peakOf(20_000)).toBeLessThan((await peakOf(2000)) * 2);
-});
-
-test.each([0, 2])('past memoryLimit there is a LIMIT error, on %i threads', async (threads) => {
-  applySettings({ threads, memoryLimit: store.leasedBytes + 20_000 }, { inlineBytes: 0 });
-  const frame = await scanRows(20_000);
-  await expectFailure(frame.compute(), 'LIMIT', /memoryLimit/);
-  expect(await frame.col('v').max().compute()).toBe(19_999);
-});
-
-test('frames that have become unreachable make room', async () => {
-  applySettings({ memoryLimit: store.leasedBytes + 300_000 });
-  const frame = await scanRows(5000);
-  for (let round = 0; round < 30; round++) expect(await (await frame.compute()).len().compute()).toBe(5000);
 });
 
 test('an idle pool gives its memory back, and starts again', async () => {
@@ -137,16 +128,4 @@ test('a script exits by itself, and starts threads only for large input', async 
     2,
     [],
   ]);
-});
-
-test('a worker that dies gives a WORKER error, and the next query runs', async () => {
-  const { stdout } = await runScript(`
-    import { configure, scanCsv } from 'shardframe';
-    const workers = [];
-    process.on('worker', (worker) => workers.push(worker));
-    configure({ threads: 2 });
-    const frame = await scanCsv(${JSON.stringify(fileWith(`v\n${'1\n'.repeat(3_000_000)}`))});
-    const onProgress = ({ tasksDone }) => tasksDone === 0 && workers.forEach((worker) => worker.terminate());
-    console.log(await frame.len().compute({ onProgress }).catch((error) => error.code), await frame.len().compute());`);
-  expect(stdout).toBe('WORKER 3000000\n');
 });

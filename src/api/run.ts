@@ -15,7 +15,7 @@ import { describePlans } from '../plan/print.js';
 import { postOrder } from '../plan/walk.js';
 import { type Profile, type Progress, ProgressMeter } from '../scheduler/progress.js';
 import { evaluateConstant } from '../worker/evaluate.js';
-import { executorsFor } from '../worker/executors.js';
+import { queuesFor } from '../worker/executors.js';
 import { progressBar } from './progress-bar.js';
 
 /** What every call that runs something takes. */
@@ -62,13 +62,13 @@ export async function withJob<Result>(
   signal?.throwIfAborted();
   const config = configuration();
   const bar = options.progress && process.stderr.isTTY ? progressBar() : undefined;
-  const meter = new ProgressMeter((progress) => {
-    bar?.update(progress);
+  const meter: ProgressMeter = new ProgressMeter((progress) => {
+    if (meter.current) bar?.update(meter.current);
     onProgress?.(progress);
   });
-  const job = new Job(config, executorsFor(config.threads), meter);
+  const job = new Job(config, queuesFor(config.threads), meter);
   const abort = () => job.graph.abort(signal?.reason);
-  let peakBytes = store.leasedBytes;
+  let peakBytes = store.residentBytes;
   const watch = (bytes: number) => {
     peakBytes = Math.max(peakBytes, bytes);
   };
@@ -79,7 +79,12 @@ export async function withJob<Result>(
   try {
     const result = await work(job);
     job.badRows.end();
-    onProfile?.({ stages: meter.stages, bytesRead: meter.progress.bytesRead, peakBytes, spilledBytes: 0 });
+    onProfile?.({
+      stages: meter.stages,
+      bytesRead: meter.progress.bytesRead,
+      peakBytes,
+      spilledBytes: job.spilledBytes,
+    });
     return result;
   } finally {
     await job.graph.close();

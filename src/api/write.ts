@@ -139,11 +139,11 @@ export async function write(
       partitionBy,
       compression,
     }),
-    async accept({ rows, columns: [{ slab, values }], label }) {
+    async accept({ rows, columns: [piece], label }) {
       const { folder, note } = label as PieceLabel;
       const { assembler, name } = await fileIn(folder);
       await writeFrame(assembler.before(note, rows), name);
-      await (await opening).write(store.read(slab).subarray(values, values + rows), name);
+      await (await opening).write(store.read(piece).subarray(piece.values, piece.values + rows), name);
     },
   };
 

@@ -1,11 +1,15 @@
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
+import { fitToBudget } from './budget.js';
 import { BOOLEAN, checkOptions, FUNCTION, STRING, wholeNumber } from './checks.js';
 
 /** What `configure` sets. Sizes are in bytes. */
 export interface Settings {
   /** Worker threads; 0 runs everything on the calling thread. Default: one per core. */
   readonly threads: number;
-  /** The most memory that partitions may take. Default: half of what the process may use. */
+  /**
+   * The budget for partitions and for what tasks work in; partitions beyond it spill to `tempDir`.
+   * Default: half of what the process may use.
+   */
   readonly memoryLimit: number;
   /** The folder for temporary files. Default: the system's. */
   readonly tempDir: string;
@@ -100,16 +104,28 @@ const DEFAULT_TUNING = {
   sortSampleRuns: 512,
   /** A top-k sorts what it has gathered when that is this many rows more than twice k. */
   topRows: 4096,
+  /** A window needs no shuffle if no task has to tell later ones of more keys, or last rows, than this. */
+  carriedRows: 16 * KIB,
   /** A file needed in two passes is kept in memory if its columns take at most this share of `memoryLimit`. */
   cacheShare: 1 / 8,
+  /** The most data that one task sorts, groups or builds a join from. A larger bucket is shuffled again. */
+  taskBytes: 256 * MIB,
+  /** A task reads a sliver of each shuffled partition. With fewer rows than this in one, finding it costs more than using it. */
+  sliverRows: 2048,
+  /** A thread needs this much of the budget to be of use. */
+  leastThreadBytes: 32 * MIB,
+  /** A spill file is removed when nothing in it is held, so this is the step by which disk space comes back. */
+  spillFileBytes: 256 * MIB,
+  /** How often a task is started before the death of its worker fails the query. */
+  taskAttempts: 3,
   /** Idle workers and free slabs are given up after this long. */
   idleMilliseconds: 5000,
 };
 
 export type Tuning = Readonly<typeof DEFAULT_TUNING>;
 
-/** A query takes these once, when it starts. */
-export type Configuration = Settings & Tuning;
+/** A query takes these once, when it starts. They have been fitted to the budget. */
+export type Configuration = Settings & Tuning & { readonly workingBytes: number };
 
 function defaults(): Settings {
   return {
@@ -135,7 +151,8 @@ const RULES = {
   onWarning: FUNCTION,
 };
 
-let current: Configuration = { ...defaults(), ...DEFAULT_TUNING };
+let asked: Settings & Tuning = { ...defaults(), ...DEFAULT_TUNING };
+let current: Configuration = fitToBudget(asked);
 
 /**
  * Changes the given settings for all later queries; `undefined` restores a default.
@@ -143,19 +160,21 @@ let current: Configuration = { ...defaults(), ...DEFAULT_TUNING };
  */
 export function configure(settings: Partial<Settings> = {}): Settings {
   checkOptions('configure', settings, RULES);
-  const { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning } = current;
+  const { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning } = asked;
   const standard = defaults();
   const changes = Object.entries(settings).map(([name, value]) => [
     name,
     value ?? standard[name as keyof Settings],
   ]);
-  current = { ...current, ...Object.fromEntries(changes) };
+  asked = { ...asked, ...Object.fromEntries(changes) };
+  current = fitToBudget(asked);
   return { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning };
 }
 
 /** Sets the given thresholds and restores all others. */
 export function tune(tuning: Partial<Tuning> = {}): void {
-  current = { ...current, ...DEFAULT_TUNING, ...tuning };
+  asked = { ...asked, ...DEFAULT_TUNING, ...tuning };
+  current = fitToBudget(asked);
 }
 
 export function configuration(): Configuration {

@@ -30,6 +30,11 @@ export function openLocal(file: FileVersion): LocalSource {
   };
   const { descriptor, offset } =
     location.kind === 'spool' ? location : { descriptor: attempt(() => openSync(path, 'r')), offset: 0 };
+  const isUnchanged = () => {
+    if (location.kind === 'spool') return true;
+    const { size, mtimeMs } = fstatSync(descriptor);
+    return size === file.size && mtimeMs === location.modified;
+  };
   const source: LocalSource = {
     file,
     readInto(into, position) {
@@ -46,12 +51,16 @@ export function openLocal(file: FileVersion): LocalSource {
       source.readInto(bytes, start);
       return bytes;
     },
-    close: () => (location.kind === 'path' ? closeSync(descriptor) : undefined),
+    // What was read of a file that was being written to may be any mix of the old and the new.
+    close() {
+      if (location.kind === 'spool') return;
+      const isSame = isUnchanged();
+      closeSync(descriptor);
+      if (!isSame) throw changedSinceScan(path);
+    },
   };
-  if (location.kind === 'spool') return source;
-  const { size, mtimeMs } = fstatSync(descriptor);
-  if (size === file.size && mtimeMs === location.modified) return source;
-  source.close();
+  if (isUnchanged()) return source;
+  closeSync(descriptor);
   throw changedSinceScan(path);
 }
 

@@ -1,11 +1,11 @@
 // Writing, all or nothing: bytes go to a hidden file or folder beside the target, which a rename puts in its place.
-import { randomUUID } from 'node:crypto';
-import type { Dirent } from 'node:fs';
+import { type Dirent, renameSync } from 'node:fs';
 import { appendFile, chmod, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { ShardframeError } from '../core/errors.js';
+import { forgetTemporary, temporaryPath } from '../core/temporary.js';
 import { describePath, ioError } from './io-errors.js';
 
 export interface Target {
@@ -26,15 +26,36 @@ function failing(path: string): (cause: unknown) => never {
 async function placeOf(path: string) {
   const existing = await stat(path).catch(() => undefined);
   const final = existing ? await realpath(path).catch(() => path) : resolve(path);
-  return { existing, final, temporary: join(dirname(final), `.shardframe-${randomUUID()}.tmp`) };
+  return { existing, final };
+}
+
+/** The hidden place beside a target. `make` creates the file or the folder there. */
+async function besideTarget<Made>(final: string, make: (temporary: string) => Promise<Made>) {
+  const temporary = temporaryPath(dirname(final), '.');
+  const remove = async () => {
+    await rm(temporary, { recursive: true, force: true }).catch(() => undefined);
+    forgetTemporary(temporary);
+  };
+  try {
+    return { temporary, remove, made: await make(temporary) };
+  } catch (error) {
+    await remove();
+    throw error;
+  }
 }
 
 export async function openFileTarget(path: string): Promise<Target> {
   const failed = failing(path);
-  const { existing, final, temporary } = await placeOf(path);
+  const { existing, final } = await placeOf(path);
   // A device or a pipe is written directly, and must never be replaced.
   const replaces = existing?.isFile() ?? true;
-  const handle = await (replaces ? open(temporary, 'wx', existing?.mode) : open(path, 'w')).catch(failed);
+  const {
+    temporary,
+    remove,
+    made: handle,
+  } = await besideTarget(final, (hidden) =>
+    replaces ? open(hidden, 'wx', existing?.mode) : open(path, 'w'),
+  ).catch(failed);
   if (replaces && existing) await handle.chmod(existing.mode).catch(() => undefined);
   return {
     async write(bytes) {
@@ -47,7 +68,7 @@ export async function openFileTarget(path: string): Promise<Target> {
     },
     async discard() {
       await handle.close().catch(() => undefined);
-      await rm(temporary, { force: true });
+      await remove();
     },
   };
 }
@@ -62,7 +83,7 @@ function isReplaceable(entry: Dirent): boolean {
 /** The whole folder is replaced, so no file of an earlier write stays. One that holds anything else is refused. */
 export async function openFolderTarget(path: string): Promise<Target> {
   const failed = failing(path);
-  const { existing, final, temporary } = await placeOf(path);
+  const { existing, final } = await placeOf(path);
   const foreign =
     existing &&
     (existing.isDirectory()
@@ -73,7 +94,7 @@ export async function openFolderTarget(path: string): Promise<Target> {
     const problem = `partitionBy replaces the whole folder, and ${describePath(foreign)} would be lost. Write to a new folder, or remove that first.`;
     throw new ShardframeError('IO', `Cannot write ${describePath(path)}: ${problem}`, { file: path });
   }
-  await mkdir(temporary).catch(failed);
+  const { temporary, remove } = await besideTarget(final, mkdir).catch(failed);
   if (existing) await chmod(temporary, existing.mode).catch(() => undefined);
   const begun = new Set<string>();
   return {
@@ -86,14 +107,21 @@ export async function openFolderTarget(path: string): Promise<Target> {
     },
     async commit() {
       const old = `${temporary}.old`;
-      if (existing) await rename(final, old).catch(failed);
-      await rename(temporary, final).catch(async (cause) => {
-        if (existing) await rename(old, final);
+      // Not awaited, so that no signal is handled while the target is missing.
+      try {
+        if (existing) renameSync(final, old);
+        try {
+          renameSync(temporary, final);
+        } catch (cause) {
+          if (existing) renameSync(old, final);
+          throw cause;
+        }
+        if (existing) renameSync(old, temporary);
+      } catch (cause) {
         failed(cause);
-      });
-      await rm(old, { recursive: true, force: true });
+      }
     },
-    discard: () => rm(temporary, { recursive: true, force: true }),
+    discard: remove,
   };
 }
 

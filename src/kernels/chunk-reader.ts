@@ -1,9 +1,11 @@
 // From partitions in shared memory to vectors.
+
 import { childDTypes, type DType, isNested } from '../core/dtype.js';
 import { laneOf, type Stored, widthOf } from '../core/storage.js';
-import { copyBytes, sizeOfDrafts, writeDrafts } from '../partition/draft.js';
+import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import { draftStored } from '../partition/from-values.js';
-import { ABSENT, type Chunk, type SlabReader } from '../partition/partition.js';
+import { ABSENT, type Chunk } from '../partition/partition.js';
+import { readSlab, type SlabPlace, type SlabReader } from '../partition/slab.js';
 import type { Arena } from './heap.js';
 import { kernels, memory, wordAt } from './module.js';
 import {
@@ -16,13 +18,13 @@ import {
   type Vector,
 } from './vector.js';
 
-function copyIn(slab: Buffer, start: number, length: number, arena: Arena): number {
+function copyIn(slab: SlabPlace, start: number, length: number, arena: Arena): number {
   const address = arena.allocate(length);
-  copyBytes(slab.subarray(start, start + length), memory.bytes, address);
+  readSlab(slab, start, length, memory.bytes, address);
   return address;
 }
 
-function loadFlags(slab: Buffer, bitmap: number, first: number, { rows, arena }: Scratch): number {
+function loadFlags(slab: SlabPlace, bitmap: number, first: number, { rows, arena }: Scratch): number {
   const bits = copyIn(slab, bitmap + (first >>> 3), Math.ceil(((first & 7) + rows) / 8), arena);
   const flags = arena.allocate(rows);
   kernels.unpackBits(bits, first & 7, rows, flags);
@@ -31,7 +33,7 @@ function loadFlags(slab: Buffer, bitmap: number, first: number, { rows, arena }:
 
 /** Views of text or lists. `load` fetches the bytes or items that they span, and says where the first is. */
 function loadViews(
-  slab: Buffer,
+  slab: SlabPlace,
   chunk: Chunk,
   first: number,
   { rows, arena }: Scratch,
@@ -55,23 +57,23 @@ export function nullVector(dtype: DType, { rows, arena }: Scratch): Vector {
 export function vectorOf(stored: readonly Stored[], dtype: DType, arena: Arena): Vector {
   const drafts = [draftStored(stored, dtype)];
   const slab = Buffer.from(new ArrayBuffer(sizeOfDrafts(drafts)));
-  const [chunk] = writeDrafts(stored.length, drafts, { id: 0, memory: slab.buffer }).columns;
+  const [chunk] = writeDrafts(stored.length, drafts, { id: 0, place: slab }).columns;
   return new ChunkReader(dtype, () => slab, arena).read(chunk, 0, { rows: stored.length, arena });
 }
 
 /** Reads one column, chunk after chunk. A dictionary is loaded once for as long as the chunks share it. */
 export class ChunkReader {
   readonly #dtype: DType;
-  readonly #readSlab: SlabReader;
+  readonly #placeOf: SlabReader;
   readonly #dictionaryArena: Arena;
   readonly #children: readonly ChunkReader[];
   #loaded: { readonly chunk: Chunk; readonly dictionary: Dictionary } | undefined;
 
-  constructor(dtype: DType, readSlab: SlabReader, arena: Arena) {
+  constructor(dtype: DType, placeOf: SlabReader, arena: Arena) {
     this.#dtype = dtype;
-    this.#readSlab = readSlab;
+    this.#placeOf = placeOf;
     this.#dictionaryArena = arena.child();
-    this.#children = childDTypes(dtype).map((child) => new ChunkReader(child, readSlab, arena));
+    this.#children = childDTypes(dtype).map((child) => new ChunkReader(child, placeOf, arena));
   }
 
   /** Copies `scratch.rows` rows from `start` on. */
@@ -90,7 +92,7 @@ export class ChunkReader {
 
   #copy(chunk: Chunk, start: number, scratch: Scratch): Vector {
     const dtype = this.#dtype;
-    const slab = this.#readSlab(chunk.slab);
+    const slab = this.#placeOf(chunk.slab);
     const first = chunk.firstRow + start;
     const validity = chunk.validity === ABSENT ? ALL_VALID : loadFlags(slab, chunk.validity, first, scratch);
     const fixed = (width: number) =>
@@ -124,7 +126,7 @@ export class ChunkReader {
     };
     const values =
       dtype.kind === 'List'
-        ? loadViews(this.#readSlab(chunk.slab), chunk, first, scratch, loadChildren)
+        ? loadViews(this.#placeOf(chunk.slab), chunk, first, scratch, loadChildren)
         : loadChildren(first, scratch.rows);
     return { dtype, values, validity, children };
   }

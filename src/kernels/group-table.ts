@@ -26,14 +26,19 @@ export function normalizeKey(key: Vector, scratch: Scratch): Vector {
 }
 
 /** The bucket of each row, from the hash of its keys' values, so that it is the same in every task. */
-export function bucketsByHash(keys: readonly Vector[], bits: number, scratch: Scratch): number {
+export function bucketsByHash(
+  keys: readonly Vector[],
+  skipped: number,
+  bits: number,
+  scratch: Scratch,
+): number {
   const hashes = scratch.arena.filled(scratch.rows * 8, 0);
   for (const key of keys) {
     const { dtype, values, validity } = normalizeKey(flatten(key, scratch), scratch);
     kernels.hashColumn(laneOf(dtype) === 'Text' ? 0 : widthOf(dtype), values, validity, scratch.rows, hashes);
   }
   const buckets = scratch.arena.allocate(scratch.rows * CODE_BYTES);
-  kernels.bucketsOfHashes(hashes, scratch.rows, bits, buckets);
+  kernels.bucketsOfHashes(hashes, scratch.rows, skipped, bits, buckets);
   return buckets;
 }
 

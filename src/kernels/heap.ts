@@ -1,5 +1,7 @@
 // Allocation in WebAssembly memory. Kernels never allocate; all of it is done here, and freed by arena.
+
 import { aligned } from '../partition/draft.js';
+import { type Block, FreeList } from '../partition/free-list.js';
 import { fillBytes, growMemory, kernels, memory, moveBytes } from './module.js';
 
 /** Kernels read and write in whole SIMD steps, up to this far past the end of a buffer. */
@@ -8,47 +10,24 @@ const LEAST_GROWTH_BYTES = 4 * 2 ** 20;
 const LEAST_BLOCK_BYTES = 2 ** 10;
 const GREATEST_BLOCK_BYTES = 2 ** 20;
 
-interface Block {
-  address: number;
-  size: number;
-}
-
-/** In order of address. There are few, as arenas take large blocks. */
-const freeBlocks: Block[] = [];
-/** All from here on is free. */
-let top = aligned(kernels.heapBase());
+/** It has no end: memory grows to what is taken. Free blocks are few, as arenas take large ones. */
+const heap = new FreeList(aligned(kernels.heapBase()), 2 ** 52);
 
 function takeBlock(bytes: number): Block {
   const size = aligned(bytes);
-  const position = freeBlocks.findIndex((block) => block.size >= size);
-  if (position < 0) {
-    const missing = top + size - memory.bytes.length;
+  const block = { address: heap.take(size) ?? Number.POSITIVE_INFINITY, size };
+  const missing = block.address + size - memory.bytes.length;
+  try {
     if (missing > 0) growMemory(Math.max(missing, LEAST_GROWTH_BYTES));
-    top += size;
-    return { address: top - size, size };
+  } catch (error) {
+    returnBlock(block);
+    throw error;
   }
-  const block = freeBlocks[position];
-  const { address } = block;
-  if (block.size === size) freeBlocks.splice(position, 1);
-  block.address += size;
-  block.size -= size;
-  return { address, size };
+  return block;
 }
 
 function returnBlock({ address, size }: Block): void {
-  if (size === 0) return;
-  let position = freeBlocks.findLastIndex((block) => block.address < address);
-  const before = freeBlocks[position];
-  if (before && before.address + before.size === address) before.size += size;
-  else freeBlocks.splice(++position, 0, { address, size });
-  const block = freeBlocks[position];
-  const end = block.address + block.size;
-  if (end === top) {
-    top = block.address;
-    freeBlocks.pop();
-  } else if (freeBlocks[position + 1]?.address === end) {
-    block.size += freeBlocks.splice(position + 1, 1)[0].size;
-  }
+  heap.give(address, size);
 }
 
 /** A buffer that can grow. Growth moves it. */

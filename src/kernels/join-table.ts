@@ -35,6 +35,8 @@ const NO_MISSING_ROW = -1;
 /** The built side of a join: its rows, found by key. With no keys, every row matches every other. */
 export class JoinTable {
   readonly rows: number;
+  /** The mean size of a row. */
+  readonly rowBytes: number;
   /** Without the keys. If unmatched probes are kept, a row of nulls follows the last. */
   readonly columns: readonly Vector[];
   readonly #keys: GroupTable | undefined;
@@ -43,12 +45,12 @@ export class JoinTable {
   /** Both 0 if every key is distinct. */
   readonly #lists = { starts: 0, order: 0 };
 
-  /** The first `keyCount` columns of the batches are the keys. */
+  /** The first `keyCount` columns of the batches are the keys. A table that `holds` only those can be probed, but gives no pairs. */
   constructor(
     batches: Iterable<Batch>,
     dtypes: readonly DType[],
     keyCount: number,
-    keepsUnmatched: boolean,
+    holds: 'keys' | 'rows' | 'rowsAndNulls',
     arena: Arena,
   ) {
     const work = arena.child();
@@ -57,11 +59,14 @@ export class JoinTable {
     this.#ids = new ValueList(arena);
     for (const { rows, columns } of batches) {
       work.reset();
-      this.#ids.append(this.#idsOf(columns.slice(0, keyCount), { rows, arena: work }), rows * CODE_BYTES);
+      const ids = this.#idsOf(columns.slice(0, keyCount), { rows, arena: work });
+      if (holds !== 'keys') this.#ids.append(ids, rows * CODE_BYTES);
       buffer.append(columns.slice(keyCount), rows);
     }
     this.#keys?.freeze();
     this.rows = buffer.rows;
+    this.rowBytes = buffer.byteLength / Math.max(buffer.rows, 1);
+    const keepsUnmatched = holds === 'rowsAndNulls';
     this.#missing = keepsUnmatched ? this.rows : NO_MISSING_ROW;
     if (keepsUnmatched)
       buffer.append(
@@ -69,7 +74,7 @@ export class JoinTable {
         1,
       );
     this.columns = buffer.columns;
-    if (this.idCount < this.rows)
+    if (holds !== 'keys' && this.idCount < this.rows)
       this.#lists = orderById(this.#ids.address, this.idCount, { rows: this.rows, arena });
     work.free();
   }

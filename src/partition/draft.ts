@@ -1,5 +1,7 @@
 // A partition whose buffers still lie elsewhere, and the one way that they get into a slab.
+
 import { ABSENT, type Chunk, type Partition } from './partition.js';
+import { type Slab, writeSlab } from './slab.js';
 
 /** Bytes that are looked up when needed, as a view of WebAssembly memory dies when the memory grows. */
 export interface Piece {
@@ -30,12 +32,6 @@ export function pieceOf(array: ArrayBufferView): Piece {
   return { byteLength: array.byteLength, view: () => bytesOf(array) };
 }
 
-/** `set` copies shared memory word by word with atomic accesses; `fill` with a pattern of full length is a plain memcpy. */
-export function copyBytes(from: Uint8Array, to: Buffer, offset: number): void {
-  if (from.length > 256) to.fill(from, offset, offset + from.length);
-  else to.set(from, offset);
-}
-
 export function sizeOfDrafts(drafts: readonly ChunkDraft[]): number {
   let size = 0;
   for (const { validity, values, bytes, dictionary, children } of drafts) {
@@ -47,18 +43,13 @@ export function sizeOfDrafts(drafts: readonly ChunkDraft[]): number {
 }
 
 /** The slab must hold `sizeOfDrafts(drafts)` bytes. */
-export function writeDrafts(
-  rows: number,
-  drafts: readonly ChunkDraft[],
-  slab: { id: number; memory: ArrayBufferLike },
-): Partition {
-  const memory = Buffer.from(slab.memory);
-  let cursor = 0;
+export function writeDrafts(rows: number, drafts: readonly ChunkDraft[], slab: Slab): Partition {
+  let end = 0;
   const place = (piece: Piece | undefined): number => {
     if (!piece) return ABSENT;
-    const offset = cursor;
-    copyBytes(piece.view(), memory, offset);
-    cursor += aligned(piece.byteLength);
+    const offset = aligned(end);
+    writeSlab(slab.place, offset, piece.view());
+    if (piece.byteLength > 0) end = offset + piece.byteLength;
     return offset;
   };
   const write = (draft: ChunkDraft): Chunk => ({
@@ -68,6 +59,7 @@ export function writeDrafts(
     validity: place(draft.validity),
     values: place(draft.values),
     bytes: place(draft.bytes),
+    end,
     dictionary: draft.dictionary && { rows: draft.dictionary.rows, chunk: write(draft.dictionary.draft) },
     children: draft.children?.map(write),
   });

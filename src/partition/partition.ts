@@ -17,6 +17,8 @@ export interface Chunk {
   readonly values: number;
   /** The UTF-8 bytes of text. */
   readonly bytes: number;
+  /** Where those three buffers end, in a chunk that the store holds. */
+  readonly end?: number;
   /** The distinct values that codes refer to. None is null, and the code under a null is in range too. */
   readonly dictionary?: { readonly rows: number; readonly chunk: Chunk };
   /** A List's items, or a Struct's fields, in the same slab. */
@@ -32,12 +34,13 @@ export interface Partition {
   readonly columns: readonly Chunk[];
   /** If rows are ordered by bucket: the first row of each, then `rows`. */
   readonly buckets?: Int32Array;
+  /** Beside `buckets`, if rows differ in size: the share of the partition's bytes that each bucket has. */
+  readonly bucketShares?: Float32Array;
+  /** Where a view has shared the partitions out: those with one number go to one task. */
+  readonly share?: number;
   /** If it holds a piece of a file as one UInt8 column: what the writer says of that. */
   readonly label?: unknown;
 }
-
-/** Gives the memory of a slab. */
-export type SlabReader = (slab: number) => Buffer;
 
 export function countRows(partitions: readonly Partition[]): number {
   return partitions.reduce((rows, partition) => rows + partition.rows, 0);

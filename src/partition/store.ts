@@ -1,32 +1,34 @@
-// Owns all shared memory. Left to the garbage collector, buffers that have been seen by several threads
-// pile up by the gigabyte; and a reused slab fills several times faster than a fresh one.
+// Owns every slab. Left to the garbage collector, buffers that have been seen by several threads pile up
+// by the gigabyte; and reused memory fills several times faster than fresh.
+//
+// A slab that the budget has no room for is leased on disk instead. Its task writes it there, and readers
+// fetch only the ranges that they need, so a lease never waits, and nothing is evicted or pinned.
+import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { internalError, ShardframeError } from '../core/errors.js';
-import { configuration } from '../core/settings.js';
-import { describeBytes } from '../core/text.js';
+import { internalError } from '../core/errors.js';
+import { type Configuration, configuration } from '../core/settings.js';
+import { aligned } from './draft.js';
+import { ABSENT, type Chunk } from './partition.js';
+import { FileSegment, MemorySegment, type Segment } from './segments.js';
+import { isSpilled, readSlab, type Slab, type SlabPlace } from './slab.js';
 
-export interface Slab {
-  readonly id: number;
-  readonly memory: SharedArrayBuffer;
-}
-
-const LEAST_SLAB_BYTES = 256;
+/** Small slabs have small segments, so that a small result does not keep a large one from being given back. */
+const SMALL_SLAB_BYTES = 2 ** 18;
+const SMALL_SEGMENT_BYTES = 2 ** 21;
+const LARGE_SEGMENT_BYTES = 2 ** 26;
+/** What slabs that may stay long can fill of their room. The rest keeps pieces of output and small results off the disk. */
+const LASTING_SHARE = 0.85;
 /** Less free memory than this is not worth a collection of its own. */
 const COLLECT_FROM_BYTES = 32 * 2 ** 20;
-
-/** Four sizes to each doubling: slabs are likely to be reused, and at most a fifth is never touched. */
-function slabSize(bytes: number): number {
-  if (bytes <= LEAST_SLAB_BYTES) return LEAST_SLAB_BYTES;
-  const step = 2 ** (Math.floor(Math.log2(bytes)) - 2);
-  return Math.ceil(bytes / step) * step;
-}
+/** The wait between two searches for unreachable frames, as a multiple of the time that one took. */
+const COLLECTION_PAUSES = 50;
 
 /** Shared memory puts no pressure on the collector, so it has to be asked. */
 function collectGarbage(): void {
   if (globalThis.gc) return void globalThis.gc();
   setFlagsFromString('--expose-gc');
-  runInNewContext('gc')();
+  runInNewContext('globalThis.gc')?.();
   setFlagsFromString('--no-expose-gc');
 }
 
@@ -36,39 +38,79 @@ interface Tenancy {
   readonly slabs: readonly number[];
 }
 
+interface Spot {
+  readonly segment: Segment;
+  readonly offset: number;
+}
+
+interface Entry extends Spot {
+  readonly size: number;
+  readonly place: SlabPlace;
+  holders: number;
+}
+
+function spotIn(segments: Iterable<Segment>, size: number): Spot | undefined {
+  for (const segment of segments) {
+    const offset = segment.take(size);
+    if (offset !== undefined) return { segment, offset };
+  }
+  return undefined;
+}
+
 class Store {
+  /** In memory and on disk. */
   leasedBytes = 0;
-  freeBytes = 0;
-  /** Each is told `leasedBytes` whenever it grows. */
-  readonly watchers = new Set<(leasedBytes: number) => void>();
-  readonly #leased = new Map<number, { readonly memory: SharedArrayBuffer; holders: number }>();
-  readonly #free = new Map<number, SharedArrayBuffer[]>();
+  /** Of those, in memory. */
+  residentBytes = 0;
+  /** The WebAssembly memory of each thread, which never shrinks. */
+  readonly workingBytes = new Map<number, number>();
+  /** Each is told `residentBytes` whenever it grows. */
+  readonly watchers = new Set<(residentBytes: number) => void>();
+  readonly #leased = new Map<number, Entry>();
+  #memory: MemorySegment[] = [];
+  #files: FileSegment[] = [];
   readonly #tenancies = new Set<Tenancy>();
   readonly #unreachable = new FinalizationRegistry<Tenancy>((tenancy) => this.#endTenancy(tenancy));
   #nextId = 0;
+  #nextCollection = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  /** A slab of at least `bytes`, with old contents, held once. */
-  lease(bytes: number): Slab {
-    const size = slabSize(bytes);
-    const { memoryLimit } = configuration();
-    if (this.leasedBytes + size > memoryLimit) this.#reclaim(size, memoryLimit);
-    let memory = this.#free.get(size)?.pop();
-    if (memory) this.freeBytes -= size;
-    else if (this.leasedBytes + this.freeBytes + size > memoryLimit) this.#dropFree();
-    memory ??= new SharedArrayBuffer(size);
+  /** Of the segments that hold nothing. */
+  get freeBytes(): number {
+    return this.#memory.reduce((bytes, { size, usedBytes }) => bytes + (usedBytes > 0 ? 0 : size), 0);
+  }
+
+  /** Whether more slabs may well go to disk. */
+  isShort(config: Configuration): boolean {
+    return this.residentBytes + config.partitionBytes > this.#room(config) * LASTING_SHARE;
+  }
+
+  /** A slab of at least `bytes`, with old contents, held once. `isBrief` says that it is on its way out of the query. */
+  lease(bytes: number, isBrief = false): Slab {
+    const size = aligned(Math.max(bytes, 1));
+    const config = configuration();
+    const inMemory = () => this.#inMemory(size, isBrief, config);
+    const spot = inMemory() ?? (this.#reclaim() ? inMemory() : undefined) ?? this.#onDisk(size, config);
+    const place = spot.segment.placeOf(spot.offset, size);
     const id = this.#nextId++;
-    this.#leased.set(id, { memory, holders: 1 });
+    this.#leased.set(id, { ...spot, size, place, holders: 1 });
     this.leasedBytes += size;
-    for (const watcher of this.watchers) watcher(this.leasedBytes);
-    return { id, memory };
+    if (!isSpilled(place)) this.residentBytes += size;
+    for (const watcher of this.watchers) watcher(this.residentBytes);
+    return { id, place };
   }
 
-  memoryOf(slab: number): SharedArrayBuffer {
-    return this.#entry(slab).memory;
-  }
+  readonly placeOf = (slab: number): SlabPlace => this.#entry(slab).place;
 
-  readonly read = (slab: number): Buffer => Buffer.from(this.memoryOf(slab));
+  /** The memory that a chunk's offsets refer to. Of a spilled slab, only the chunk's own buffers are read. */
+  read({ slab, validity, values, end = 0 }: Chunk): Buffer {
+    const place = this.placeOf(slab);
+    if (!isSpilled(place)) return Buffer.from(place.buffer, place.byteOffset, place.length);
+    const start = [validity, values].find((offset) => offset !== ABSENT) ?? end;
+    const memory = Buffer.allocUnsafeSlow(aligned(end));
+    readSlab(place, start, end - start, memory, start);
+    return memory;
+  }
 
   retain(slabs: readonly number[]): void {
     for (const slab of slabs) this.#entry(slab).holders++;
@@ -77,18 +119,8 @@ class Store {
   release(slabs: readonly number[]): void {
     for (const slab of slabs) {
       const entry = this.#entry(slab);
-      if (--entry.holders > 0) continue;
-      const size = entry.memory.byteLength;
-      this.#leased.delete(slab);
-      this.leasedBytes -= size;
-      this.freeBytes += size;
-      const free = this.#free.get(size);
-      if (free) free.push(entry.memory);
-      else this.#free.set(size, [entry.memory]);
+      if (--entry.holders === 0) this.#free(slab, entry);
     }
-    clearTimeout(this.#idleTimer);
-    // Twice the workers' wait: a slab's memory goes only once the workers that saw it have gone.
-    this.#idleTimer = setTimeout(() => this.#dropFree(), configuration().idleMilliseconds * 2).unref();
   }
 
   /** Retains slabs until the returned function is called or `owner` becomes unreachable. */
@@ -100,32 +132,79 @@ class Store {
     return () => this.#endTenancy(tenancy);
   }
 
+  /** The budget, less what tasks work in: their planned share, or what they have really taken if that is more. */
+  #room({ memoryLimit, workingBytes }: Configuration): number {
+    const taken = [...this.workingBytes.values()].reduce((sum, bytes) => sum + bytes, 0);
+    return memoryLimit - Math.max(workingBytes, taken);
+  }
+
+  #inMemory(size: number, isBrief: boolean, config: Configuration): Spot | undefined {
+    const room = this.#room(config);
+    const isSmall = size <= SMALL_SLAB_BYTES;
+    if (this.residentBytes + size > (isBrief || isSmall ? room : room * LASTING_SHARE)) return undefined;
+    const spot = spotIn(
+      this.#memory.filter((segment) => segment.size <= SMALL_SEGMENT_BYTES === isSmall),
+      size,
+    );
+    if (spot) return spot;
+    const unclaimed = this.#memory.reduce((bytes, segment) => bytes - segment.size, room);
+    if (unclaimed < size) return spotIn(this.#memory, size);
+    const usual = Math.min(isSmall ? SMALL_SEGMENT_BYTES : LARGE_SEGMENT_BYTES, Math.floor(unclaimed));
+    this.#memory.push(new MemorySegment(Math.max(size, usual)));
+    return spotIn(this.#memory.slice(-1), size);
+  }
+
+  #onDisk(size: number, config: Configuration): Spot {
+    const parent = resolve(config.tempDir);
+    const spot = spotIn(
+      this.#files.filter((file) => file.parent === parent),
+      size,
+    );
+    if (spot) return spot;
+    const segment = new FileSegment(Math.max(size, config.spillFileBytes), parent);
+    this.#files.push(segment);
+    return { segment, offset: segment.take(size) ?? 0 };
+  }
+
+  #free(slab: number, { segment, offset, size }: Entry): void {
+    this.#leased.delete(slab);
+    this.leasedBytes -= size;
+    segment.give(offset, size);
+    if (segment instanceof MemorySegment) this.residentBytes -= size;
+    if (segment.usedBytes > 0) return;
+    if (segment instanceof FileSegment) {
+      this.#files = this.#files.filter((file) => file !== segment);
+      segment.remove();
+      return;
+    }
+    clearTimeout(this.#idleTimer);
+    // Twice the workers' wait: a segment's memory goes only once the workers that saw it have gone.
+    this.#idleTimer = setTimeout(() => this.#dropFree(), configuration().idleMilliseconds * 2).unref();
+  }
+
   #endTenancy(tenancy: Tenancy): void {
     if (this.#tenancies.delete(tenancy)) this.release(tenancy.slabs);
   }
 
-  #entry(slab: number) {
+  #entry(slab: number): Entry {
     const entry = this.#leased.get(slab);
     if (!entry) throw internalError(`Slab ${slab} was used after its release`);
     return entry;
   }
 
-  /** Frees what unreachable frames still hold, and refuses the lease if that is not enough. */
-  #reclaim(size: number, memoryLimit: number): void {
-    if (this.#tenancies.size > 0) collectGarbage();
+  /** Frees what unreachable frames still hold, if it is time to look. */
+  #reclaim(): boolean {
+    const began = performance.now();
+    if (this.#tenancies.size === 0 || began < this.#nextCollection) return false;
+    collectGarbage();
     for (const tenancy of this.#tenancies) if (!tenancy.owner.deref()) this.#endTenancy(tenancy);
-    if (this.leasedBytes + size <= memoryLimit) return;
-    throw new ShardframeError(
-      'LIMIT',
-      `Partitions would take more than memoryLimit (${describeBytes(memoryLimit)}): ${describeBytes(this.leasedBytes)} are in use ` +
-        `and ${describeBytes(size)} more are needed. Raise it with configure({ memoryLimit }), dispose() of frames, or keep fewer rows or columns.`,
-    );
+    this.#nextCollection = began + (performance.now() - began) * COLLECTION_PAUSES;
+    return true;
   }
 
   #dropFree(): void {
     const worthCollecting = this.freeBytes >= COLLECT_FROM_BYTES;
-    this.#free.clear();
-    this.freeBytes = 0;
+    this.#memory = this.#memory.filter(({ usedBytes }) => usedBytes > 0);
     if (worthCollecting) collectGarbage();
   }
 }

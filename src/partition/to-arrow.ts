@@ -97,7 +97,7 @@ function dataOf(
   type: Arrow.DataType,
   dictionaries: Map<Arrow.DataType, Categories>,
 ): Arrow.Data {
-  const memory = store.read(chunk.slab);
+  const memory = store.read(chunk);
   const first = chunk.firstRow + start;
   const copy = (from: number, length: number) => new Uint8Array(memory.subarray(from, from + length));
   const copyBits = (from: number) => new Uint8Array(sliceBitmap(memory.subarray(from), first, rows));
@@ -128,7 +128,7 @@ function dataOf(
   if (dtype.kind === 'Bool') return build(copyBits(chunk.values));
   if (dtype.kind === 'Struct') return build(undefined, undefined, children(first, rows));
   if (dtype.kind === 'List' || laneOf(dtype) === 'Text') {
-    const own = new Int32Array(memory.buffer, chunk.values + first * 4, rows + 1);
+    const own = new Int32Array(memory.buffer, memory.byteOffset + chunk.values + first * 4, rows + 1);
     const offsets = own.map((offset) => offset - own[0]);
     return dtype.kind === 'List'
       ? build(undefined, offsets, children(own[0], offsets[rows]))

@@ -1,4 +1,5 @@
 // Arrow buffers to JavaScript values. The results are copies, which outlive their slabs.
+
 import { isAscii } from 'node:buffer';
 import { formatDecimal } from '../core/decimals.js';
 import {
@@ -22,6 +23,7 @@ import {
 import { quoted } from '../core/text.js';
 import { bitAt } from './bitmap.js';
 import { ABSENT, type Chunk, countRows, type Partition } from './partition.js';
+import { readSlab } from './slab.js';
 import { store } from './store.js';
 
 export interface ColumnReading {
@@ -114,7 +116,7 @@ function fixedWidthReader(memory: Buffer, start: number, rows: number, column: C
         dtype.scale,
       );
   }
-  const values = new (arrayOf(dtype))(memory.buffer, start, rows);
+  const values = new (arrayOf(dtype))(memory.buffer, memory.byteOffset + start, rows);
   if (isTemporal(dtype)) return temporalReader(values, dtype, column);
   if (dtype.kind === 'Categorical') {
     const categories = categoriesByCode(dtype);
@@ -133,7 +135,8 @@ function presentReader(
   column: ColumnReading,
 ): ValueReader {
   const { dtype } = column;
-  const words = (count: number) => new Int32Array(memory.buffer, chunk.values + first * 4, count);
+  const words = (count: number) =>
+    new Int32Array(memory.buffer, memory.byteOffset + chunk.values + first * 4, count);
   const children = (start: number, count: number) =>
     childDTypes(dtype).flatMap((child, at) =>
       chunk.children ? [chunkReader(chunk.children[at], start, count, { ...column, dtype: child })] : [],
@@ -165,7 +168,7 @@ function presentReader(
 
 /** Reads `rows` rows from `start` on, which it numbers from 0. */
 function chunkReader(chunk: Chunk, start: number, rows: number, column: ColumnReading): ValueReader {
-  const memory = store.read(chunk.slab);
+  const memory = store.read(chunk);
   const first = chunk.firstRow + start;
   const read = presentReader(memory, chunk, first, rows, column);
   return chunk.validity === ABSENT
@@ -196,7 +199,8 @@ export function readTypedArray(partitions: readonly Partition[], dtype: DType): 
   let next = 0;
   for (const { rows, columns } of partitions) {
     const [{ slab, values: start, firstRow }] = columns;
-    next += store.read(slab).copy(bytes, next, start + firstRow * width, start + (firstRow + rows) * width);
+    readSlab(store.placeOf(slab), start + firstRow * width, rows * width, bytes, next);
+    next += rows * width;
   }
   return values;
 }

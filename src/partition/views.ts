@@ -23,9 +23,11 @@ export function sliceTable(partitions: readonly Partition[], start: number, end:
 }
 
 export function pickColumns(partitions: readonly Partition[], positions: readonly number[]): Partition[] {
-  return partitions.map(({ rows, columns, buckets }) => ({
+  return partitions.map(({ rows, columns, buckets, bucketShares, share }) => ({
     rows,
     buckets,
+    bucketShares,
+    share,
     columns: positions.map((position) => columns[position]),
   }));
 }
@@ -106,4 +108,15 @@ export function sampleTable(partitions: readonly Partition[], runs: number, runR
     next -= partition.rows;
   }
   return sample;
+}
+
+/** The partitions of each share, in order of first appearance. */
+export function sharesOf(partitions: readonly Partition[]): Map<number | undefined, Partition[]> {
+  const shares = new Map<number | undefined, Partition[]>();
+  for (const partition of partitions) {
+    const share = shares.get(partition.share);
+    if (share) share.push(partition);
+    else shares.set(partition.share, [partition]);
+  }
+  return shares;
 }

@@ -1,7 +1,9 @@
 // What the calling thread does with each output of a stage. It only handles descriptions of partitions.
+
 import { countBytes, countRows, type Partition } from '../partition/partition.js';
 import { sliceTable } from '../partition/views.js';
 import type { Job, PartitionsNode } from './job.js';
+import { weighTable } from './splits.js';
 import type { Outflow, StageOutput } from './stages.js';
 
 export interface Gatherer {
@@ -27,7 +29,7 @@ function collector(job: Job, limit?: number): Gatherer {
 
 /** Merges partial aggregates in a tree while the stage runs, so that their memory does not grow with the input. */
 function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 'partials' }>): Gatherer {
-  const { mergeFanIn, tableGroups } = job.config;
+  const { mergeFanIn, tableGroups, taskBytes } = job.config;
   const taskOf = job.tasksOf(merge);
   /** Higher levels hold earlier input. */
   const levels: PartitionsNode[][] = [[]];
@@ -38,6 +40,7 @@ function partialsTree(job: Job, { dtypes, merge }: Extract<StageOutput, { kind: 
       const partitions = lists.flat();
       // Partials that overflowed a table have too few keys in common for one thread to gain by merging them.
       if (lists.some((list) => countRows(list) >= tableGroups)) return partitions;
+      if (weighTable(partitions) > taskBytes) return partitions;
       const queue = job.queueFor(countBytes(partitions));
       task = job.run(queue, taskOf({ kind: 'partitions', partitions, dtypes }), inputs);
       return (await task.result).outputs[0] ?? [];

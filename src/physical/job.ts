@@ -4,15 +4,15 @@ import { type Partition, slabsOf } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
 import type { ProgressMeter } from '../scheduler/progress.js';
-import { type Executor, TaskQueue } from '../scheduler/queue.js';
+import type { TaskQueue } from '../scheduler/queue.js';
 import { BadRowReporter } from './bad-rows.js';
 import type { Program, Task, TaskResult, TaskSettings, TaskSource } from './task.js';
 
 export type PartitionsNode = GraphNode<readonly Partition[]>;
 
-export interface Executors {
-  readonly inline: Executor<Task, TaskResult>;
-  readonly parallel: Executor<Task, TaskResult>;
+export interface Queues {
+  readonly inline: TaskQueue<Task, TaskResult>;
+  readonly parallel: TaskQueue<Task, TaskResult>;
 }
 
 /** Values in flight in one batch, over all steps; a very wide program gets shorter vectors. */
@@ -38,21 +38,20 @@ export class Job {
   readonly config: Configuration;
   readonly meter: ProgressMeter;
   readonly badRows: BadRowReporter;
-  readonly #inline: TaskQueue<Task, TaskResult>;
-  readonly #parallel: TaskQueue<Task, TaskResult>;
+  readonly #queues: Queues;
+  /** What the query's tasks have written to spill files. */
+  spilledBytes = 0;
 
-  constructor(config: Configuration, executors: Executors, meter: ProgressMeter) {
+  constructor(config: Configuration, queues: Queues, meter: ProgressMeter) {
     this.config = config;
     this.meter = meter;
     this.badRows = new BadRowReporter(config.onWarning);
-    this.#inline = new TaskQueue(executors.inline);
-    this.#parallel =
-      executors.parallel === executors.inline ? this.#inline : new TaskQueue(executors.parallel);
+    this.#queues = queues;
   }
 
   /** Small work stays on the calling thread. */
   queueFor(bytes: number): TaskQueue<Task, TaskResult> {
-    return bytes < this.config.inlineBytes ? this.#inline : this.#parallel;
+    return bytes < this.config.inlineBytes ? this.#queues.inline : this.#queues.parallel;
   }
 
   /** Gives the task of a program for each source. */
@@ -75,7 +74,11 @@ export class Job {
   ): GraphNode<TaskResult> {
     return this.graph.add(
       inputs,
-      (_, { signal }) => queue.run(task, signal),
+      async (_, { signal }) => {
+        const result = await queue.run(task, signal);
+        this.spilledBytes += result.spilledBytes;
+        return result;
+      },
       ({ slabs }) => store.release(slabs),
     );
   }

@@ -59,7 +59,9 @@ export function lowerJoin(plan: JoinPlan, broadcast: 0 | 1 | undefined, lowerer:
   const [left, right] = inputs.map((input, side) =>
     lowerer.attach(lowerer.streamsOf(input), lists[side].exprs, {
       output: { kind: 'collect' },
-      operator: (output) => [{ kind: 'shuffle', output, by: { hashed: sides[side].keys } }],
+      operator: (output) => [
+        { kind: 'shuffle', output, by: { hashed: sides[side].keys, spreadsNulls: true } },
+      ],
     }),
   );
   const operator = { args: positional(lists[0].exprs), side: { input: right }, spec: specFor(1) };

@@ -1,13 +1,12 @@
 // A sample sort: a sorted sample of the keys cuts them into ranges, all rows are shuffled by range, and each
 // task sorts some ranges. For a top-k, each task of the input first keeps only its own first rows.
 
-import { DType } from '../core/dtypes.js';
 import type { Configuration } from '../core/settings.js';
 import { countBytes, countRows } from '../partition/partition.js';
-import { sampleTable } from '../partition/views.js';
 import type { SortPlan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
 import { operatorProgram } from './program-builder.js';
+import { sampleOf, splitterOperator } from './sort-sample.js';
 import { type Dataset, type Sharing, view } from './stages.js';
 import {
   ExprList,
@@ -18,50 +17,37 @@ import {
   streamFrom,
   through,
 } from './streams.js';
-import type { SortSpec } from './task.js';
 
-const SAMPLE_RUN_ROWS = 8;
-
-export function lowerSort(
-  plan: SortPlan,
-  lowerer: Lowerer,
-  { bucketRows, bucketBytes, sortSampleRuns }: Configuration,
-): Stream {
+export function lowerSort(plan: SortPlan, lowerer: Lowerer, config: Configuration): Stream {
+  const { bucketRows, bucketBytes } = config;
   const list = new ExprList();
   const payload = list.add(plan.columns);
   const fields = list.add(plan.keys).map((column, at) => ({ column, ...plan.orders[at] }));
   const columns = positional(list.exprs);
   const streamOf = (dataset: Dataset, sharing: Sharing) =>
     streamFrom({ kind: 'dataset', plan, dataset, columns, sharing });
-  const sorting = (spec: Omit<SortSpec, 'kind'>, dtypes: readonly DType[]): Sink => ({
+  const { limit } = plan;
+  const keepFirst: Sink = {
     output: { kind: 'collect' },
     operator: (output) => [
-      { kind: 'sort', ...spec },
-      operatorProgram(dtypes, { kind: 'collect', output, plain: true }),
+      { kind: 'sort', fields, limit, emits: columns.map(({ key }) => key) },
+      operatorProgram(dtypesOf(columns), { kind: 'collect', output, plain: true }),
     ],
-  });
-
-  const { limit } = plan;
+  };
   const rows =
     limit !== undefined && limit <= bucketRows
-      ? lowerer.attach(
-          lowerer.streamsOf(plan.input),
-          list.exprs,
-          sorting({ fields, limit, emits: columns.map(({ key }) => key) }, dtypesOf(columns)),
-        )
+      ? lowerer.attach(lowerer.streamsOf(plan.input), list.exprs, keepFirst)
       : lowerer.collect(plan.input, list.exprs);
 
   // What one task can sort needs no splitters.
   const sample = view([rows], (table) =>
-    countRows(table) <= bucketRows && countBytes(table) <= bucketBytes
-      ? []
-      : sampleTable(table, sortSampleRuns, SAMPLE_RUN_ROWS),
+    countRows(table) <= bucketRows && countBytes(table) <= bucketBytes ? [] : sampleOf(table, fields, config),
   );
-  const keysAlone = { fields: fields.map((field, column) => ({ ...field, column })), emits: [fields.length] };
+  const keysAlone = fields.map((field, column) => ({ ...field, column }));
   const splitters = lowerer.attach(
     [streamOf(sample, 'whole')],
     fields.map(({ column }) => columns[column]),
-    sorting(keysAlone, [DType.Binary]),
+    { output: { kind: 'collect' }, operator: (output) => splitterOperator(keysAlone, fields.length, output) },
   );
   const shuffled = lowerer.attach([streamOf(rows, 'runs')], columns, {
     output: { kind: 'collect' },

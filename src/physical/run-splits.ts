@@ -1,11 +1,13 @@
 // Runs one task per split and hands over the results in input order, whatever order they finish in.
+import { store } from '../partition/store.js';
 import type { GraphNode } from '../scheduler/graph.js';
 import { inOrder } from '../scheduler/in-order.js';
 import type { Job, PartitionsNode } from './job.js';
 import type { Task, TaskResult, TaskSource } from './task.js';
 
 export interface Split {
-  readonly task: Task;
+  /** Called when it starts. */
+  readonly task: () => Task;
   /** Holds what the task reads from memory. It is released when the split is done with. */
   readonly input?: PartitionsNode;
   /** A look at the middle of a file, which counts for nothing if it fails. */
@@ -32,21 +34,22 @@ const TASKS_AHEAD = 2;
 export async function runSplits(job: Job, run: SplitRun): Promise<void> {
   const { splits, probes, signal } = run;
   const queue = job.queueFor(run.bytes);
-  const start = (split: Split, source = split.task.source): GraphNode<TaskResult> => {
+  const started = new Map<Split, Task>();
+  const start = (split: Split, task = split.task()): GraphNode<TaskResult> => {
+    started.set(split, task);
     const inputs = [split.input, run.shared].filter((input) => input !== undefined);
-    return job.run(
-      probes && split === splits[0] ? job.queueFor(0) : queue,
-      { ...split.task, source },
-      inputs,
-    );
+    return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, task, inputs);
   };
-  const ahead = (position: number) => (probes && position === 0 ? 0 : queue.slots * TASKS_AHEAD);
+  // When memory is short, nothing is read whose result would only wait for its turn.
+  const ahead = (position: number) =>
+    probes && position === 0 ? 0 : queue.slots * (store.isShort(job.config) ? 1 : TASKS_AHEAD);
   const meter = job.meter.beginStage(run.name, splits.length);
   let rowStart = 0;
 
   for (const [attempt, split, remaining] of inOrder(splits, ahead, start)) {
     signal.throwIfAborted();
-    const { source } = split.task;
+    const task = started.get(split) ?? split.task();
+    const { source } = task;
     let node: GraphNode<TaskResult> | undefined = attempt;
     if ('split' in source && !source.split.exact) {
       // A guess stands if it began where the split before it ended. Its errors may come of a wrong guess too.
@@ -54,11 +57,15 @@ export async function runSplits(job: Job, run: SplitRun): Promise<void> {
       if (split.isSample) node = guess && attempt;
       else if (rowStart >= source.split.to) node = undefined;
       else if (guess?.range?.start !== rowStart)
-        node = start(split, { ...source, split: { ...source.split, from: rowStart, exact: true } });
+        node = start(split, {
+          ...task,
+          source: { ...source, split: { ...source.split, from: rowStart, exact: true } },
+        });
     }
     const result = await node?.result;
     rowStart = result?.range?.end ?? rowStart;
-    meter.taskDone(result?.rows ?? 0, result?.bytesRead ?? 0);
+    meter.taskDone(result);
+    started.delete(split);
     const isDone = result && (await run.accept(result, source, remaining));
     node?.release();
     split.input?.release();

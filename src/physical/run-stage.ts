@@ -3,7 +3,7 @@ import type { NodeRun } from '../scheduler/graph.js';
 import { gathererFor } from './gatherers.js';
 import type { Job, PartitionsNode } from './job.js';
 import { runSplits } from './run-splits.js';
-import { probes, tasksOfStage, workOfStage } from './stage-tasks.js';
+import { probes, tasksOfStage } from './stage-tasks.js';
 import { describeStage, type Stage, type Table } from './stages.js';
 
 /** `inputs` are the values of the stage's dependencies. Gives the parts of each output, for the caller to release. */
@@ -16,14 +16,8 @@ export async function runStage(
   node.signal.throwIfAborted();
   const tables = inputs.slice(0, stage.sides.length);
   const input = inputs[stage.sides.length] ?? [];
-  const shared = job.hold(tables.flat());
-  const tasks = await tasksOfStage(stage, tables, input, job);
-  const splits = tasks.map((task) => {
-    // A join's task may build its table from the stage's input rather than from a side.
-    const own = task.tables.filter((table, side) => table !== tables[side]);
-    if (task.source.kind === 'partitions') own.push(task.source.partitions);
-    return { task, input: job.hold(own.flat()) };
-  });
+  const { tasks, shared, bytes } = await tasksOfStage(stage, tables, input, job, node.signal);
+  const splits = tasks.map(({ task, own }) => ({ task, input: own.length > 0 ? job.hold(own) : undefined }));
   // Each split holds its own partitions now, so they go as soon as their last task has ended.
   node.releaseInputs();
 
@@ -31,7 +25,7 @@ export async function runStage(
   await runSplits(job, {
     name: describeStage(stage),
     splits,
-    bytes: workOfStage(stage, tasks, tables, input),
+    bytes,
     probes: probes(stage),
     shared,
     signal: node.signal,

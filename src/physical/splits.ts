@@ -2,7 +2,7 @@
 // timing, so that the same query gives the same bits.
 import type { Configuration } from '../core/settings.js';
 import type { Sizer } from '../io/format.js';
-import { bytesPerRow, countBytes, type Partition } from '../partition/partition.js';
+import { countBytes, countRows, type Partition } from '../partition/partition.js';
 import { slicePartition } from '../partition/views.js';
 import { BUCKETS } from './task.js';
 
@@ -36,26 +36,54 @@ export function splitPartitions(partitions: readonly Partition[], sizer: Sizer):
   return runs;
 }
 
+/** What a hash table or a sort takes for each row, beside the row itself. */
+const ROW_OVERHEAD_BYTES = 64;
+
+/** About the memory that a task needs to hold these rows. */
+export function weighTable(partitions: readonly Partition[]): number {
+  return countBytes(partitions) + countRows(partitions) * ROW_OVERHEAD_BYTES;
+}
+
 /** Some buckets that one task takes. A heavy one is a single bucket with far more than a task's share. */
 export interface BucketRange {
   readonly first: number;
   readonly end: number;
   readonly isHeavy: boolean;
+  /** For each side, about the memory that a task would need to hold these rows. */
+  readonly weights: readonly number[];
 }
 
-/** Cuts the buckets of shuffled partitions into ranges of about equal work. None is empty. */
-export function bucketRanges(
-  partitions: readonly Partition[],
-  { bucketRows, bucketBytes, threads }: Configuration,
-): BucketRange[] {
-  // In tasks' worth.
-  const loads = new Float64Array(BUCKETS);
+function measureBuckets(partitions: readonly Partition[]): { rows: Float64Array; bytes: Float64Array } {
+  const [rows, bytes] = [new Float64Array(BUCKETS), new Float64Array(BUCKETS)];
   for (const partition of partitions) {
-    const rowLoad = Math.max(1 / bucketRows, bytesPerRow(partition) / bucketBytes);
-    const { buckets = [] } = partition;
-    for (let bucket = 0; bucket < BUCKETS; bucket++)
-      loads[bucket] += (buckets[bucket + 1] - buckets[bucket]) * rowLoad;
+    const { buckets = [], bucketShares } = partition;
+    const size = countBytes([partition]);
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      const count = buckets[bucket + 1] - buckets[bucket];
+      rows[bucket] += count;
+      bytes[bucket] += size * (bucketShares?.[bucket] ?? count / partition.rows);
+    }
   }
+  return { rows, bytes };
+}
+
+/** Cuts the buckets of one or two shuffled tables into ranges of about equal work. None is empty. */
+export function bucketRanges(
+  sides: readonly (readonly Partition[])[],
+  { bucketRows, bucketBytes, sliverRows, taskBytes, threads }: Configuration,
+): BucketRange[] {
+  const measures = sides.map(measureBuckets);
+  const weights = measures.map(({ rows, bytes }) =>
+    bytes.map((size, bucket) => size + rows[bucket] * ROW_OVERHEAD_BYTES),
+  );
+  const enlarged = Math.max(1, (sides.flat().length * sliverRows) / bucketRows);
+  // In tasks' worth. Two fill a task's memory.
+  const loads = Array.from({ length: BUCKETS }, (_, bucket) =>
+    measures.reduce((load, { rows, bytes }, side) => {
+      const usual = Math.max(rows[bucket] / bucketRows, bytes[bucket] / bucketBytes);
+      return load + Math.max(usual / enlarged, (weights[side][bucket] * 2) / taskBytes);
+    }, 0),
+  );
   const total = loads.reduce((sum, load) => sum + load);
   const lanes = Math.max(threads, 1);
   const share = total <= 1 ? Number.POSITIVE_INFINITY : total / (Math.ceil(total / lanes) * lanes);
@@ -63,12 +91,13 @@ export function bucketRanges(
   let first = 0;
   let load = 0;
   const cut = (end: number, isHeavy: boolean) => {
-    if (load > 0) ranges.push({ first, end, isHeavy });
+    const weigh = (side: Float64Array) => side.subarray(first, end).reduce((sum, weight) => sum + weight, 0);
+    if (load > 0) ranges.push({ first, end, isHeavy, weights: weights.map(weigh) });
     [first, load] = [end, 0];
   };
   loads.forEach((bucketLoad, bucket) => {
     const isHeavy = bucketLoad > share * 2;
-    if (isHeavy) cut(bucket, false);
+    if (isHeavy || load + bucketLoad > 2) cut(bucket, false);
     load += bucketLoad;
     if (load >= share) cut(bucket + 1, isHeavy);
   });

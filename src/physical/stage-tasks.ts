@@ -1,19 +1,18 @@
 // The tasks of one stage, now that the size of its input is known.
+
 import { internalError } from '../core/errors.js';
 import type { ScanFile } from '../core/sources.js';
 import { boundsOfValue, mayMatch } from '../io/conditions.js';
-import type { FileSplit, Sizer } from '../io/format.js';
+import type { Sizer } from '../io/format.js';
 import { READERS } from '../io/formats.js';
 import { countBytes, countRows } from '../partition/partition.js';
-import type { Job } from './job.js';
+import { sharesOf } from '../partition/views.js';
+import type { Job, PartitionsNode } from './job.js';
 import { operatorProgram } from './program-builder.js';
-import { bucketRanges, rowsInRange, splitPartitions, taperingSizer } from './splits.js';
+import { hasEqualKeys, type Share, type Shuffled, sharesThatFit, weightOf } from './refine.js';
+import { rowsInRange, splitPartitions, taperingSizer } from './splits.js';
 import { isOnlyHeads, type Sharing, type Stage, type Table } from './stages.js';
-import { type Task, tracksMatches } from './task.js';
-
-function weightOf({ weight, from, to }: FileSplit): number {
-  return weight ?? to - from;
-}
+import { type JoinSpec, onlyFilters, type Program, type Task, tracksMatches } from './task.js';
 
 /** Whether a stage starts with one small task, which may well be all that is needed. */
 export function probes(stage: Stage): boolean {
@@ -38,41 +37,73 @@ function sizerFor(stage: Stage, { config }: Job): Sizer {
   };
 }
 
-function shareOut(table: Table, sharing: Sharing, stage: Stage, job: Job): readonly Table[] {
-  const { config } = job;
-  if (sharing === 'runs') return splitPartitions(table, sizerFor(stage, job));
-  if (sharing === 'steadyRuns') return splitPartitions(table, taperingSizer(config.splitBytes, config));
-  if (sharing === 'whole') return table.length > 0 ? [table] : [];
-  const shares = bucketRanges(table, config).flatMap((range) => {
-    const rows = rowsInRange(table, range);
-    return sharing === 'ranges' && range.isHeavy && range.first % 2 === 1
-      ? splitPartitions(rows, () => config.bucketBytes)
-      : [rows];
-  });
-  return shares.length > 0 ? shares : [[]];
+/** A task, which is made only when it starts: the slivers of all tasks together would take much memory. */
+export interface PlannedTask {
+  readonly task: () => Task;
+  /** The partitions that only it reads. */
+  readonly own: Table;
 }
 
-/** Each range of buckets builds its smaller side. Where one key is very frequent, several tasks share the probing. */
-function joinTasks(stage: Stage, left: Table, tables: readonly Table[], job: Job): Task[] {
-  const step = stage.program.find((candidate) => candidate.op === 'operator');
-  if (step?.spec.kind !== 'join') throw internalError('A join stage has no join');
-  const { spec, next } = step;
-  const right = tables[spec.table];
+export interface StageTasks {
+  readonly tasks: readonly PlannedTask[];
+  /** Holds the partitions that all or most of them read. */
+  readonly shared: PartitionsNode;
+  /** Roughly how much data they work through. */
+  readonly bytes: number;
+}
+
+/** How the source was shuffled, as its first operator tells. With no keys, it cannot be shuffled again. */
+function keysOf({ program }: Stage): Shuffled['by'] {
+  const step = program.find((candidate) => candidate.op === 'operator');
+  const columns = (step?.args ?? [])
+    .map((arg) => program[arg])
+    .map((input) => (input.op === 'input' ? input.column : -1));
+  if (!step || columns.includes(-1)) return { hashed: [] };
+  const { spec } = step;
+  if (spec.kind === 'sort')
+    return { fields: spec.fields.map((field) => ({ ...field, column: columns[field.column] })) };
+  return { hashed: 'keyCount' in spec ? columns.slice(0, spec.keyCount) : [] };
+}
+
+function runsOf(table: Table, sharing: Sharing, stage: Stage, job: Job): readonly Table[] {
+  if (sharing === 'whole') return table.length > 0 ? [table] : [];
+  if (sharing === 'marked') return [...sharesOf(table).values()];
+  const { config } = job;
+  return splitPartitions(
+    table,
+    sharing === 'runs' ? sizerFor(stage, job) : taperingSizer(config.splitBytes, config),
+  );
+}
+
+/** The rows of one side of a share: all at once, or in runs that are each a task's worth. */
+function partsOf({ tables, range }: Share, side: number, isCut: boolean, job: Job): (() => Table)[] {
+  const rows = () => rowsInRange(tables[side], range);
+  return isCut ? splitPartitions(rows(), () => job.config.bucketBytes).map((run) => () => run) : [rows];
+}
+
+/** Each share builds its smaller side. Where one key is very frequent, several tasks share the probing. */
+function joinTasks(
+  spec: JoinSpec,
+  next: Program | undefined,
+  shares: readonly Share[],
+  tables: readonly Table[],
+  job: Job,
+): (() => Task)[] {
   const taskBuilding = ([0, 1] as const).map((built) =>
     job.tasksOf(operatorProgram(spec.sides[1 - built].dtypes, { ...spec, built }, next)),
   );
-  return bucketRanges([...left, ...right], job.config).flatMap((range) => {
-    const sides = [rowsInRange(left, range), rowsInRange(right, range)];
-    const built = countRows(sides[0]) < countRows(sides[1]) ? 0 : 1;
-    const probing = sides[1 - built];
-    const runs =
-      range.isHeavy && !tracksMatches(spec.how, built)
-        ? splitPartitions(probing, () => job.config.bucketBytes)
-        : [probing];
-    return runs.map((partitions) => ({
-      ...taskBuilding[built]({ kind: 'partitions', partitions, dtypes: spec.sides[1 - built].dtypes }),
-      tables: tables.with(spec.table, sides[built]),
-    }));
+  return shares.flatMap((share) => {
+    const { weights, isHeavy } = share.range;
+    // A join that only filters keeps just the distinct keys of its right side, however often they repeat.
+    const needsKeysOnly = onlyFilters(spec.how) && weightOf(share) > job.config.taskBytes;
+    const built = weights[0] < weights[1] && !needsKeysOnly ? 0 : 1;
+    const { dtypes } = spec.sides[1 - built];
+    return partsOf(share, 1 - built, isHeavy && !tracksMatches(spec.how, built), job).map(
+      (probing) => () => ({
+        ...taskBuilding[built]({ kind: 'partitions', partitions: probing(), dtypes }),
+        tables: tables.with(spec.table, rowsInRange(share.tables[built], share.range)),
+      }),
+    );
   });
 }
 
@@ -82,9 +113,45 @@ export async function tasksOfStage(
   tables: readonly Table[],
   input: Table,
   job: Job,
-): Promise<Task[]> {
+  signal: AbortSignal,
+): Promise<StageTasks> {
   const { source, sides } = stage;
-  if (source.kind === 'join') return joinTasks(stage, input, tables, job);
+  const workWith = (own: number) =>
+    tables.reduce(
+      (bytes, table, side) => (sides[side].multiplies ? bytes * countRows(table) : bytes) + countBytes(table),
+      own,
+    );
+  const ofShares = async (
+    shuffled: readonly Shuffled[],
+    tasksOf: (shares: Share[]) => (() => Task)[],
+    others: readonly Table[],
+  ) => {
+    const { shares, release } = await sharesThatFit(shuffled, job, signal);
+    const shared = job.hold([...new Set([...others, ...shares.flatMap((share) => share.tables)])].flat());
+    release();
+    return {
+      tasks: tasksOf(shares).map((task) => ({ task, own: [] })),
+      shared,
+      bytes: workWith(countBytes(input)),
+    };
+  };
+
+  if (source.kind === 'join') {
+    const step = stage.program.find((candidate) => candidate.op === 'operator');
+    if (step?.spec.kind !== 'join') throw internalError('A join stage has no join');
+    const { spec, next } = step;
+    const shuffled = [input, tables[spec.table]].map((table, side) => ({
+      table,
+      dtypes: spec.sides[side].dtypes,
+      by: { hashed: spec.sides[side].keys, spreadsNulls: true },
+    }));
+    return ofShares(
+      shuffled,
+      (shares) => joinTasks(spec, next, shares, tables, job),
+      tables.with(spec.table, []),
+    );
+  }
+
   const taskOf = job.tasksOf(stage.program, tables);
   if (source.kind === 'files') {
     const { scan, request, condition } = source;
@@ -98,29 +165,41 @@ export async function tasksOfStage(
       condition,
       sizerFor(stage, job),
     );
-    return splits.map((split) => taskOf({ kind: 'file', format: scan.format, split, request }));
+    return {
+      tasks: splits.map((split) => ({
+        task: () => taskOf({ kind: 'file', format: scan.format, split, request }),
+        own: [],
+      })),
+      shared: job.hold(tables.flat()),
+      bytes: workWith(splits.reduce((bytes, { weight, from, to }) => bytes + (weight ?? to - from), 0)),
+    };
   }
-  return shareOut(input, source.sharing, stage, job).map((partitions, position) => ({
-    ...taskOf({ kind: 'partitions', partitions, dtypes: source.dtypes }),
-    tables: sides.some(({ isCarry }) => isCarry)
-      ? tables.map((table, side) => (sides[side].isCarry ? table.slice(0, position) : table))
-      : tables,
-  }));
-}
 
-/** Roughly how much data a stage works through. */
-export function workOfStage(
-  { sides }: Stage,
-  tasks: readonly Task[],
-  tables: readonly Table[],
-  input: Table,
-): number {
-  const own = tasks.reduce(
-    (bytes, { source }) => bytes + (source.kind === 'file' ? weightOf(source.split) : 0),
-    countBytes(input),
+  const { sharing, dtypes } = source;
+  const taskOn = (partitions: Table) => taskOf({ kind: 'partitions', partitions, dtypes });
+  if (sharing === 'buckets' || sharing === 'ranges') {
+    const tasksOf = (shares: Share[]) => {
+      const parts = shares.flatMap((share) =>
+        partsOf(share, 0, sharing === 'ranges' && hasEqualKeys(share.range), job),
+      );
+      return (parts.length > 0 ? parts : [() => []]).map((rows) => () => taskOn(rows()));
+    };
+    return ofShares([{ table: input, dtypes, by: keysOf(stage) }], tasksOf, tables);
+  }
+  const sideShares = tables.map((table, side) =>
+    sides[side].isShared && table[0]?.share !== undefined ? sharesOf(table) : undefined,
   );
-  return tables.reduce(
-    (bytes, table, side) => (sides[side].multiplies ? bytes * countRows(table) : bytes) + countBytes(table),
-    own,
-  );
+  const tablesFor = (own: Table, position: number) =>
+    tables.map((table, side) => {
+      if (sides[side].isCarry) return table.slice(0, position);
+      return sideShares[side] ? (sideShares[side].get(own[0]?.share) ?? []) : table;
+    });
+  return {
+    tasks: runsOf(input, sharing, stage, job).map((own, position) => ({
+      task: () => ({ ...taskOn(own), tables: tablesFor(own, position) }),
+      own,
+    })),
+    shared: job.hold(tables.flat()),
+    bytes: workWith(countBytes(input)),
+  };
 }

@@ -29,8 +29,9 @@ export function view(inputs: readonly Dataset[], of: (...tables: Table[]) => Tab
  * - `whole`: all in one task.
  * - `buckets`: ranges of buckets, and at least one task.
  * - `ranges`: the same for buckets of a sort, of which the odd ones hold equal keys and can be cut anywhere.
+ * - `marked`: as the `share` of each partition says.
  */
-export type Sharing = 'runs' | 'steadyRuns' | 'whole' | 'buckets' | 'ranges';
+export type Sharing = 'runs' | 'steadyRuns' | 'whole' | 'buckets' | 'ranges' | 'marked';
 
 export type StageSource =
   | {
@@ -53,6 +54,8 @@ export interface Side {
   readonly input: Dataset;
   /** It has a partition per task, and each gets only those before its own. */
   readonly isCarry?: boolean;
+  /** If its partitions are marked, each task gets only those of its own share. */
+  readonly isShared?: boolean;
   /** Each source row meets each of its rows. */
   readonly multiplies?: boolean;
 }

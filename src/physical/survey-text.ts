@@ -32,7 +32,7 @@ export async function surveyText<File extends TextFile>(
   const request = { columns: [], surveys: true, checked: skipsBadRows ? [] : undefined };
   const splits = parts.map(
     (split): Split => ({
-      task: taskOf({ kind: 'file', format, split, request }),
+      task: () => taskOf({ kind: 'file', format, split, request }),
       isSample: isSampled(split.file),
     }),
   );

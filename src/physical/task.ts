@@ -66,7 +66,13 @@ export interface ShuffleSpec {
   readonly kind: 'shuffle';
   readonly output: number;
   readonly by:
-    | { readonly hashed: readonly number[] }
+    | {
+        readonly hashed: readonly number[];
+        /** How many shuffles the rows have been through by these keys. Each takes other bits of the hash. */
+        readonly depth?: number;
+        /** Rows with a null key match nothing, and so may go to any bucket. */
+        readonly spreadsNulls?: boolean;
+      }
     | { readonly fields: readonly SortField[]; readonly table: number };
 }
 
@@ -93,6 +99,8 @@ export type OperatorSpec =
 
 export const BUCKET_BITS = 9;
 export const BUCKETS = 2 ** BUCKET_BITS;
+/** The hash has no bits for more. */
+export const DEEPEST_SHUFFLE = Math.floor(64 / BUCKET_BITS) - 1;
 
 /** Steps name each other by position. A step is skipped when its scope has no rows. */
 export type Step = { readonly scope: number } & (
@@ -155,11 +163,16 @@ export interface TaskReport extends ReadReport {
   /** By output; one that got no rows may be missing. */
   readonly outputs: readonly (readonly Partition[] | undefined)[];
   readonly rows: number;
+  /** The thread that ran it, and the size of that thread's WebAssembly memory afterwards. */
+  readonly thread: number;
+  readonly workingBytes: number;
 }
 
 export interface TaskResult extends TaskReport {
   /** The slabs that the task leased, which whoever gets the result must release. */
   readonly slabs: readonly number[];
+  readonly bytesMade: number;
+  readonly spilledBytes: number;
 }
 
 export function slabsReadBy({ source, tables }: Task): number[] {
@@ -174,4 +187,9 @@ export function keepsUnmatched(how: JoinKind, side: number): boolean {
 /** Whether a join that builds a side must note which of its rows were matched, and so see all probing rows in one task. */
 export function tracksMatches(how: JoinKind, built: number): boolean {
   return keepsUnmatched(how, built) || (how === 'semi' && built === 0);
+}
+
+/** Whether a join gives rows of its left side alone. */
+export function onlyFilters(how: JoinKind): boolean {
+  return how === 'semi' || how === 'anti';
 }

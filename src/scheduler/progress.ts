@@ -13,7 +13,12 @@ export interface StageProfile {
   readonly milliseconds: number;
   /** Rows that entered it. */
   readonly rows: number;
+  /** Read from source files. */
   readonly bytesRead: number;
+  /** The size of the partitions, or pieces of a file, that it made. */
+  readonly bytesMade: number;
+  /** Those of them that went to disk for want of memory. */
+  readonly spilledBytes: number;
 }
 
 /** What a query did. */
@@ -24,12 +29,22 @@ export interface Profile {
   readonly bytesRead: number;
   /** The most memory that partitions took at once, those of other frames and queries included. */
   readonly peakBytes: number;
+  /** Written to spill files. */
   readonly spilledBytes: number;
+}
+
+/** What one task did. */
+export type TaskTally = Pick<StageProfile, 'rows' | 'bytesRead' | 'bytesMade' | 'spilledBytes'>;
+
+/** A stage that is running. */
+export interface StageProgress extends StageProfile {
+  readonly planned: number;
 }
 
 /** Counts one stage's tasks. */
 export interface StageMeter {
-  taskDone(rows: number, bytesRead: number): void;
+  /** Without a tally, the task turned out to have nothing to do. */
+  taskDone(tally: TaskTally | undefined): void;
   /** Tasks that were not needed leave the total. */
   end(): void;
 }
@@ -38,6 +53,8 @@ export class ProgressMeter {
   readonly stages: StageProfile[] = [];
   readonly #report: (progress: Progress) => void;
   progress: Progress = { tasksDone: 0, tasksTotal: 0, bytesRead: 0 };
+  /** The stage that advanced last. */
+  current: StageProgress | undefined;
 
   constructor(report: (progress: Progress) => void) {
     this.#report = report;
@@ -45,14 +62,16 @@ export class ProgressMeter {
 
   beginStage(name: string, planned: number): StageMeter {
     const began = performance.now();
-    const stage = { name, tasks: 0, milliseconds: 0, rows: 0, bytesRead: 0 };
+    const stage = { name, tasks: 0, milliseconds: 0, rows: 0, bytesRead: 0, bytesMade: 0, spilledBytes: 0 };
+    this.current = { ...stage, planned };
     this.#advance(0, planned, 0);
     return {
-      taskDone: (rows, bytesRead) => {
+      taskDone: (tally) => {
         stage.tasks++;
-        stage.rows += rows;
-        stage.bytesRead += bytesRead;
-        this.#advance(1, 0, bytesRead);
+        for (const key of ['rows', 'bytesRead', 'bytesMade', 'spilledBytes'] as const)
+          stage[key] += tally?.[key] ?? 0;
+        this.current = { ...stage, milliseconds: performance.now() - began, planned };
+        this.#advance(1, 0, tally?.bytesRead ?? 0);
       },
       end: () => {
         this.stages.push({ ...stage, milliseconds: performance.now() - began });

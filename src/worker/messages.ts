@@ -1,7 +1,7 @@
 // What passes between the pool and its threads.
 import type { MessagePort } from 'node:worker_threads';
 import type { PackedError } from '../core/errors.js';
-import type { Slab } from '../partition/store.js';
+import type { Slab, SlabPlace } from '../partition/slab.js';
 import type { Task } from '../physical/task.js';
 
 /** Errors travel as values, since both piscina and comlink would lose their class. */
@@ -9,13 +9,13 @@ export type Outcome<Value> = { readonly value: Value } | { readonly error: Packe
 
 /** What a worker may ask of the calling thread, through comlink. */
 export interface Coordinator {
-  lease(bytes: number): Outcome<Slab>;
+  lease(bytes: number, isBrief: boolean): Outcome<Slab>;
 }
 
 export interface Assignment {
   readonly task: Task;
-  /** The memory of each slab that the task reads. */
-  readonly slabs: ReadonlyMap<number, SharedArrayBuffer>;
+  /** The place of each slab that the task reads. */
+  readonly slabs: ReadonlyMap<number, SlabPlace>;
   /** In shared memory, so that a busy worker sees it turn to 1. */
   readonly cancelled: Int32Array;
   readonly coordinator: MessagePort;

@@ -21,18 +21,18 @@ export interface TaskContext {
   /** Freed when the task ends. */
   readonly arena: Arena;
   readonly lasting: Lasting;
+  /** Throws if the task has been cancelled. Await it before each batch: it may let the calling thread's event loop turn. */
+  checkpoint(): void | Promise<void>;
   /** Reads one of the task's tables. */
   batchesOf(table: number, dtypes: readonly DType[]): Iterable<Batch>;
   /** Reads a column of one that has a single row. */
   scalarAt(table: number, column: number, dtype: DType, arena: Arena): Vector;
-  /** For an operator that makes many batches of one. */
-  throwIfCancelled(): void;
   /** Copies drafts into a slab, and adds the partition to an output of the task. */
   emit(
     output: number,
     rows: number,
     drafts: readonly ChunkDraft[],
-    extras?: Pick<Partition, 'buckets' | 'label'>,
+    extras?: Pick<Partition, 'buckets' | 'bucketShares' | 'label'>,
   ): Promise<void>;
 }
 

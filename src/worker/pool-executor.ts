@@ -4,13 +4,16 @@ import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
 import { messageOf, packError, ShardframeError, unpackError } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
-import { type Slab, store } from '../partition/store.js';
+import { store } from '../partition/store.js';
 import { slabsReadBy, type Task, type TaskReport, type TaskResult } from '../physical/task.js';
-import { withLeases } from './leases.js';
+import { type Lease, withLeases } from './leases.js';
 import type { Assignment, Coordinator, Outcome } from './messages.js';
 
 /** Workers make few objects, and V8's default would let each keep tens of megabytes for them. */
 const YOUNG_GENERATION_MB = 4;
+
+/** The thread of a task ended under it. */
+class WorkerDeath extends ShardframeError {}
 
 const pools = new Map<number, Pool>();
 
@@ -18,6 +21,7 @@ const pools = new Map<number, Pool>();
 class Pool {
   readonly #threads: number;
   readonly #piscina: Piscina<Assignment, Outcome<TaskReport>>;
+  readonly #threadIds = new Set<number>();
   #running = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
@@ -32,7 +36,7 @@ class Pool {
       recordTiming: false,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
-    // A thread that dies between tasks is replaced; one that dies in a task fails that task.
+    // A thread that dies is replaced.
     this.#piscina.on('error', () => undefined);
     this.#restartIdleTimer();
   }
@@ -40,17 +44,23 @@ class Pool {
   async run(assignment: Assignment): Promise<Outcome<TaskReport>> {
     this.#running++;
     try {
-      return await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
+      const outcome = await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
+      if ('value' in outcome) this.#threadIds.add(outcome.value.thread);
+      return outcome;
     } catch (cause) {
-      throw new ShardframeError(
-        'WORKER',
-        `A worker thread stopped: ${messageOf(cause)}. To do without workers, configure({ threads: 0 }).`,
-        { cause },
-      );
+      this.#forgetThreads();
+      const message = `A worker thread stopped: ${messageOf(cause)}. To do without workers, configure({ threads: 0 }).`;
+      throw new WorkerDeath('WORKER', message, { cause });
     } finally {
       this.#running--;
       this.#restartIdleTimer();
     }
+  }
+
+  /** Takes their memory off the budget. Those that live on report it again with their next task. */
+  #forgetThreads(): void {
+    for (const thread of this.#threadIds) store.workingBytes.delete(thread);
+    this.#threadIds.clear();
   }
 
   #restartIdleTimer(): void {
@@ -58,6 +68,7 @@ class Pool {
     this.#idleTimer = setTimeout(() => {
       if (this.#running > 0) return;
       pools.delete(this.#threads);
+      this.#forgetThreads();
       this.#piscina.destroy().catch(() => undefined);
     }, configuration().idleMilliseconds).unref();
   }
@@ -70,11 +81,11 @@ export function poolOf(threads: number): Pool {
   return pool;
 }
 
-function coordinatorFor(lease: (bytes: number) => Slab): Coordinator {
+function coordinatorFor(lease: Lease): Coordinator {
   return {
-    lease(bytes) {
+    lease(bytes, isBrief) {
       try {
-        return { value: lease(bytes) };
+        return { value: lease(bytes, isBrief) };
       } catch (error) {
         return { error: packError(error) };
       }
@@ -82,10 +93,10 @@ function coordinatorFor(lease: (bytes: number) => Slab): Coordinator {
   };
 }
 
-export function runOnPool(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
+function attempt(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
   return withLeases(signal, async (lease) => {
     signal.throwIfAborted();
-    const slabs = new Map(slabsReadBy(task).map((slab) => [slab, store.memoryOf(slab)]));
+    const slabs = new Map(slabsReadBy(task).map((slab) => [slab, store.placeOf(slab)]));
     const { port1, port2 } = new MessageChannel();
     // A flag rather than piscina's own signal, which would end the thread and its warm code.
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
@@ -101,4 +112,15 @@ export function runOnPool(threads: number, task: Task, signal: AbortSignal): Pro
       port1.close();
     }
   });
+}
+
+/** A task changes nothing but the slabs that it leases, so one whose thread dies can simply run again. */
+export async function runOnPool(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
+  for (let left = task.settings.taskAttempts - 1; ; left--) {
+    try {
+      return await attempt(threads, task, signal);
+    } catch (error) {
+      if (!(error instanceof WorkerDeath) || left <= 0) throw error;
+    }
+  }
 }

@@ -1,13 +1,15 @@
 // The one runner of tasks, on whichever thread.
+import { threadId } from 'node:worker_threads';
 import type { DType } from '../core/dtype.js';
 import type { SplitReading } from '../io/format.js';
 import { readSplit } from '../io/read-split.js';
 import { ChunkReader } from '../kernels/chunk-reader.js';
 import { Arena } from '../kernels/heap.js';
+import { memory } from '../kernels/module.js';
 import type { Batch } from '../kernels/vector.js';
 import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
-import type { Partition, SlabReader } from '../partition/partition.js';
-import type { Slab } from '../partition/store.js';
+import type { Partition } from '../partition/partition.js';
+import type { Slab, SlabReader } from '../partition/slab.js';
 import type { Task, TaskReport } from '../physical/task.js';
 import { lastingFor } from './lasting.js';
 import type { TaskContext } from './operator.js';
@@ -15,10 +17,16 @@ import { ProgramRunner } from './program-runner.js';
 
 /** What a task needs from the thread that runs it. */
 export interface TaskHost {
-  readonly readSlab: SlabReader;
-  lease(bytes: number): Slab | Promise<Slab>;
+  readonly placeOf: SlabReader;
+  lease(bytes: number, isBrief: boolean): Slab | Promise<Slab>;
   /** Asked between batches. */
   isCancelled(): boolean;
+  /** Called between batches, on a thread that has other things to do. */
+  pause?(): void | Promise<void>;
+}
+
+function throwIfCancelled(host: TaskHost): void {
+  if (host.isCancelled()) throw new Error('The task was cancelled.');
 }
 
 function* readBatches(
@@ -29,9 +37,10 @@ function* readBatches(
   taskArena: Arena,
 ): Generator<Batch> {
   const arena = taskArena.child();
-  const readers = dtypes.map((dtype) => new ChunkReader(dtype, host.readSlab, taskArena));
+  const readers = dtypes.map((dtype) => new ChunkReader(dtype, host.placeOf, taskArena));
   for (const partition of partitions) {
     for (let start = 0; start < partition.rows; start += vectorRows) {
+      throwIfCancelled(host);
       arena.reset();
       const scratch = { rows: Math.min(vectorRows, partition.rows - start), arena };
       yield {
@@ -49,7 +58,7 @@ async function drive(
 ): Promise<number> {
   let rows = 0;
   for await (const batch of batches) {
-    context.throwIfCancelled();
+    await context.checkpoint();
     rows += batch.rows;
     await runner.push(batch);
     if (runner.isFull) break;
@@ -70,15 +79,16 @@ export async function runTask(
     lasting: lastingFor(stageId),
     batchesOf: (table, dtypes) => readBatches(tables[table], dtypes, settings.vectorRows, host, arena),
     scalarAt: (table, column, dtype, into) =>
-      new ChunkReader(dtype, host.readSlab, into).read(tables[table][0].columns[column], 0, {
+      new ChunkReader(dtype, host.placeOf, into).read(tables[table][0].columns[column], 0, {
         rows: 1,
         arena: into,
       }),
-    throwIfCancelled() {
-      if (host.isCancelled()) throw new Error('The task was cancelled.');
+    checkpoint() {
+      throwIfCancelled(host);
+      return host.pause?.();
     },
     async emit(output, rows, drafts, extras) {
-      const slab = await host.lease(sizeOfDrafts(drafts));
+      const slab = await host.lease(sizeOfDrafts(drafts), extras?.label !== undefined);
       outputs[output] ??= [];
       outputs[output].push({ ...writeDrafts(rows, drafts, slab), ...extras });
     },
@@ -86,15 +96,19 @@ export async function runTask(
   let reading: SplitReading | undefined;
   try {
     const runner = new ProgramRunner(program, context);
+    let batches: SplitReading['batches'];
     if (source.kind === 'partitions') {
-      const batches = readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena);
-      return { rows: await drive(batches, runner, context), outputs, bytesRead: 0 };
+      batches = readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena);
+    } else {
+      reading = await readSplit(source.format, source.split, source.request, settings, arena);
+      batches = reading.batches;
     }
-    reading = await readSplit(source.format, source.split, source.request, settings, arena);
-    return { rows: await drive(reading.batches, runner, context), outputs, ...reading.report() };
+    const rows = await drive(batches, runner, context);
+    const read = reading?.report() ?? { bytesRead: 0 };
+    return { rows, outputs, ...read, thread: threadId, workingBytes: memory.bytes.length };
   } finally {
-    reading?.close();
     context.lasting.end();
     arena.free();
+    reading?.close();
   }
 }

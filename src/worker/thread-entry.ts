@@ -12,17 +12,16 @@ export default async function runAssignment({
   coordinator,
 }: Assignment): Promise<Outcome<TaskReport>> {
   const remote = wrap<Coordinator>(coordinator as unknown as Endpoint);
-  const views = new Map([...slabs].map(([id, memory]) => [id, Buffer.from(memory)]));
   try {
     const value = await runTask(task, {
       isCancelled: () => Atomics.load(cancelled, 0) === 1,
-      readSlab(slab) {
-        const view = views.get(slab);
-        if (!view) throw internalError(`Slab ${slab} was not sent with its task`);
-        return view;
+      placeOf(slab) {
+        const place = slabs.get(slab);
+        if (!place) throw internalError(`Slab ${slab} was not sent with its task`);
+        return place;
       },
-      async lease(bytes) {
-        const outcome = await remote.lease(bytes);
+      async lease(bytes, isBrief) {
+        const outcome = await remote.lease(bytes, isBrief);
         if ('error' in outcome) throw unpackError(outcome.error);
         return outcome.value;
       },

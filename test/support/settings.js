@@ -19,7 +19,9 @@ const TINY = {
   broadcastRows: 2,
   sortSampleRuns: 3,
   topRows: 1,
+  carriedRows: 3,
   cacheShare: 0,
+  sliverRows: 0,
 };
 
 export const SETTINGS = {
@@ -36,6 +38,20 @@ export const SETTINGS = {
       bucketRows: 8,
       broadcastRows: 9,
       partitionBytes: 200,
+    },
+  ],
+  // Nothing fits this budget, and a task's few rows make large buckets be shuffled again.
+  'forced spill': [
+    { threads: 2, memoryLimit: 1, partitionRows: 16, splitBytes: 256 },
+    {
+      leastThreadBytes: 0,
+      vectorRows: 7,
+      inlineBytes: 300,
+      bucketRows: 16,
+      broadcastRows: 4,
+      sortSampleRuns: 1,
+      taskBytes: 700,
+      spillFileBytes: 2 ** 14,
     },
   ],
   'no optimizer': [{ threads: 0, partitionRows: 20, optimize: false }, { vectorRows: 19 }],

@@ -51,7 +51,7 @@ function vectorLoader({ name, dtype }: ReadColumn, slab: { bytes: Buffer }, aren
     const drafts = [importer.draft(data, dtype)];
     const size = sizeOfDrafts(drafts);
     if (size > slab.bytes.length) slab.bytes = Buffer.allocUnsafeSlow(Math.ceil(size * 1.25));
-    const [chunk] = writeDrafts(scratch.rows, drafts, { id: 0, memory: slab.bytes.buffer }).columns;
+    const [chunk] = writeDrafts(scratch.rows, drafts, { id: 0, place: slab.bytes }).columns;
     return reader.read(chunk, 0, scratch);
   };
 }

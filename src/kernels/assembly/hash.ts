@@ -47,10 +47,10 @@ export function hashColumn(width: i32, values: usize, validity: usize, rows: i32
   }
 }
 
-/** The top `bits` of each hash. */
-export function bucketsOfHashes(hashes: usize, rows: i32, bits: i32, buckets: usize): void {
+/** The top `bits` of each hash, after the first `skipped`. */
+export function bucketsOfHashes(hashes: usize, rows: i32, skipped: i32, bits: i32, buckets: usize): void {
   for (let row = 0; row < rows; row++)
-    put<i32>(buckets, row, <i32>(at<u64>(hashes, row) >> <u64>(64 - bits)));
+    put<i32>(buckets, row, <i32>((at<u64>(hashes, row) << (<u64>skipped)) >> <u64>(64 - bits)));
 }
 
 /**

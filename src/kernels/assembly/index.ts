@@ -32,7 +32,6 @@ export { DEEPEST_JSON, JsonFault, JsonKind } from './json-scan';
 export * from './json-write';
 export * from './key-rows';
 export * from './key-table';
-export { endsOfViews, listItems, medians, packLists } from './lists';
 export * from './move';
 export * from './parquet-bounds';
 export * from './parquet-encode';

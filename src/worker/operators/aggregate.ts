@@ -38,6 +38,7 @@ export function aggregate({ spec, dtypes, context, next }: OperatorSetup<Aggrega
   const emitAll = async () => {
     const count = table?.count ?? Number(keyCount === 0);
     for (let first = 0; first < count && !next.isFull; first += vectorRows) {
+      await context.checkpoint();
       arena.reset();
       const scratch = { rows: Math.min(vectorRows, count - first), arena };
       const groups = sequence(first, 1, scratch);

@@ -10,15 +10,14 @@ import {
   takeRows,
   type Vector,
 } from '../../kernels/vector.js';
-import { type JoinSpec, keepsUnmatched, tracksMatches } from '../../physical/task.js';
+import { type JoinSpec, keepsUnmatched, onlyFilters, tracksMatches } from '../../physical/task.js';
 import type { Operator, OperatorSetup } from '../operator.js';
 
 /** Probes a built table with its batches. Built rows that are wanted for having a match, or none, come last. */
 export function join({ spec, context, next }: OperatorSetup<JoinSpec>): Operator {
-  const { vectorRows } = context.settings;
+  const { vectorRows, partitionBytes } = context.settings;
   const { how, built, sides } = spec;
   const [builtSide, probingSide] = [sides[built], sides[1 - built]];
-  const onlyFilters = how === 'semi' || how === 'anti';
   const arena = context.arena.child();
   const pairArena = context.arena.child();
 
@@ -32,11 +31,13 @@ export function join({ spec, context, next }: OperatorSetup<JoinSpec>): Operator
       batches(),
       positions.map((position) => builtSide.dtypes[position]),
       builtSide.keys.length,
-      keepsUnmatched(how, 1 - built),
+      onlyFilters(how) && built === 1 ? 'keys' : keepsUnmatched(how, 1 - built) ? 'rowsAndNulls' : 'rows',
       tableArena,
     );
   };
   const table = spec.isBroadcast ? context.lasting.nextSlot()(build) : build(context.arena);
+  // A batch in which a wide row repeats would be copied many times over.
+  const pairRows = Math.min(vectorRows, Math.ceil(partitionBytes / Math.max(table.rowBytes, 1)));
   const marks = tracksMatches(how, built) ? context.arena.filled(table.idCount, 0) : 0;
 
   /** Each function gives a payload column of its side. */
@@ -72,17 +73,17 @@ export function join({ spec, context, next }: OperatorSetup<JoinSpec>): Operator
       );
       const payload = probingSide.payload.map((position) => columns[position]);
       if (marks) kernels.markIds(probe.ids, probe.matches, rows, marks);
-      if (onlyFilters) {
+      if (onlyFilters(how)) {
         if (marks) return;
         const wanted = selectWanted(probe.matches, scratch);
         const take = (column: number) => takeRows(payload[column], wanted.selection, wanted);
         return emit(wanted.rows, take, take);
       }
-      for (const pairs of table.pairs(probe, scratch, vectorRows, pairArena)) {
+      for (const pairs of table.pairs(probe, scratch, pairRows, pairArena)) {
         const fromProbing = (column: number) =>
           pairs.keepsRows ? payload[column] : takeRows(payload[column], pairs.probing, pairs);
         await emit(pairs.rows, fromProbing, (column) => takeRows(table.columns[column], pairs.built, pairs));
-        context.throwIfCancelled();
+        await context.checkpoint();
         if (next.isFull) break;
       }
     },

@@ -1,9 +1,11 @@
 import { DType } from '../../core/dtypes.js';
 import { ChunkBuilder, ValueList } from '../../kernels/chunk-builder.js';
 import { bucketsByHash } from '../../kernels/group-table.js';
-import { memory } from '../../kernels/module.js';
+import { kernels, memory } from '../../kernels/module.js';
 import { bucketsByRange, encodeSortKeys } from '../../kernels/sorting.js';
 import {
+  ALL_VALID,
+  bothValid,
   CODE_BYTES,
   orderById,
   type Scratch,
@@ -12,6 +14,7 @@ import {
   type Vector,
 } from '../../kernels/vector.js';
 import { BatchBuffer } from '../../kernels/vector-buffer.js';
+import type { ChunkDraft } from '../../partition/draft.js';
 import { BUCKET_BITS, BUCKETS, type ShuffleSpec } from '../../physical/task.js';
 import type { Operator, OperatorSetup, TaskContext } from '../operator.js';
 
@@ -20,17 +23,52 @@ const PARTITIONS_IN_ONE = 2;
 /** Each splitter has a bucket below it and one for its equals. */
 const MOST_SPLITTERS = BUCKETS / 2 - 1;
 
+function hashBucketer(hashed: readonly number[], depth: number, spreadsNulls: boolean) {
+  let rowsSeen = 0;
+  return (columns: readonly Vector[], scratch: Scratch) => {
+    const { rows, arena } = scratch;
+    const keys = hashed.map((column) => columns[column]);
+    const buckets = bucketsByHash(keys, depth * BUCKET_BITS, BUCKET_BITS, scratch);
+    const present = keys.reduce((all, { validity }) => bothValid(all, validity, scratch), ALL_VALID);
+    if (!spreadsNulls || present === ALL_VALID) return buckets;
+    const numbers = { dtype: DType.Int32, values: sequence(rowsSeen, 1, scratch), validity: ALL_VALID };
+    rowsSeen = (rowsSeen + rows) | 0;
+    const scattered = bucketsByHash([numbers], depth * BUCKET_BITS, BUCKET_BITS, scratch);
+    const chosen = arena.allocate(rows * CODE_BYTES);
+    kernels.choose(CODE_BYTES, present, buckets, scattered, rows, chosen);
+    return chosen;
+  };
+}
+
+/** The size of a draft's rows before a given one. It is valid until WebAssembly memory grows. */
+function sizeBefore({ values, bytes, children }: ChunkDraft, rows: number): (row: number) => number {
+  if (!values) {
+    const fields = (children ?? []).map((field) => sizeBefore(field, rows));
+    return (row) => fields.reduce((size, field) => size + field(row), 0);
+  }
+  if (!bytes && !children) return (row) => (values.byteLength * row) / Math.max(rows, 1);
+  const view = values.view();
+  const offsets = new Uint32Array(view.buffer, view.byteOffset, rows + 1);
+  const items = children ? sizeBefore(children[0], offsets[rows]) : (offset: number) => offset;
+  return (row) => row * 4 + items(offsets[row]);
+}
+
+/** One bucket may have a few rows and most of the bytes, as with the list behind a large group's median. */
+function sharesOf(drafts: readonly ChunkDraft[], buckets: Int32Array): Float32Array | undefined {
+  if (!drafts.some(({ bytes, children }) => bytes || children)) return undefined;
+  const before = sizeBefore({ children: drafts }, buckets[BUCKETS]);
+  const ends = Float64Array.from(buckets, before);
+  return Float32Array.from(
+    ends.subarray(1),
+    (end, bucket) => (end - ends[bucket]) / Math.max(ends[BUCKETS], 1),
+  );
+}
+
 function bucketer(
   { by }: ShuffleSpec,
   context: TaskContext,
 ): (columns: readonly Vector[], scratch: Scratch) => number {
-  if ('hashed' in by)
-    return (columns, scratch) =>
-      bucketsByHash(
-        by.hashed.map((column) => columns[column]),
-        BUCKET_BITS,
-        scratch,
-      );
+  if ('hashed' in by) return hashBucketer(by.hashed, by.depth ?? 0, by.spreadsNulls ?? false);
   const { splitters, count } = context.lasting.nextSlot()((arena) => {
     const sample = new BatchBuffer([DType.Binary], arena);
     for (const { rows, columns } of context.batchesOf(by.table, [DType.Binary])) sample.append(columns, rows);
@@ -68,8 +106,10 @@ export function shuffle({ spec, dtypes, context }: OperatorSetup<ShuffleSpec>): 
       }
       return builder.draft(arena);
     });
+    const firstRows = new Int32Array(memory.bytes.buffer, starts, BUCKETS + 1).slice();
     await context.emit(spec.output, rows, drafts, {
-      buckets: new Int32Array(memory.bytes.buffer, starts, BUCKETS + 1).slice(),
+      buckets: firstRows,
+      bucketShares: sharesOf(drafts, firstRows),
     });
     for (const holder of [buffer, ...builders]) holder.clear();
     buckets.byteLength = 0;

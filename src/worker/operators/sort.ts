@@ -74,6 +74,7 @@ export function sort({ spec, dtypes, context, next }: OperatorSetup<SortSpec>): 
       const count = Math.min(buffer.rows, limit);
       const columns = buffer.columns.slice(1);
       for (let first = 0; first < count && !next.isFull; first += vectorRows) {
+        await context.checkpoint();
         vectorArena.reset();
         const scratch = { rows: Math.min(vectorRows, count - first), arena: vectorArena };
         await next.push({

@@ -1,0 +1,34 @@
+import type { Configuration, Settings, Tuning } from './settings.js';
+
+/** Threads work in up to this share of `memoryLimit`, and partitions have the rest. */
+const WORKING_SHARE = 1 / 2;
+/** Below this, smaller pieces would only cost time. */
+const LEAST_PLANNED_BYTES = 2 ** 24;
+/** About what a hash table and a few accumulators take for a group, with room to grow. */
+const GROUP_BYTES = 256;
+
+/**
+ * Shrinks the pieces that a task holds, and the number of threads, until their memory fits the budget.
+ * It goes by the settings alone, so that a query gives the same bits whatever else is running.
+ */
+export function fitToBudget(asked: Settings & Tuning): Configuration {
+  const available = asked.memoryLimit * WORKING_SHARE;
+  const threads = Math.min(asked.threads, Math.max(1, Math.floor(available / asked.leastThreadBytes)));
+  const lanes = Math.max(threads, 1);
+  const threadBytes = Math.max(available / lanes, LEAST_PLANNED_BYTES);
+  const atMost = (wanted: number, parts: number) => Math.min(wanted, Math.floor(threadBytes / parts));
+  return {
+    ...asked,
+    threads,
+    workingBytes: Math.min(available, lanes * asked.taskBytes * 2),
+    taskBytes: atMost(asked.taskBytes, 2),
+    broadcastBytes: atMost(asked.broadcastBytes, 4),
+    broadcastRows: atMost(asked.broadcastRows, GROUP_BYTES),
+    tableGroups: atMost(asked.tableGroups, GROUP_BYTES),
+    // A shuffle holds its rows twice, in buffers that grow by doubling.
+    partitionBytes: atMost(asked.partitionBytes, 8),
+    bucketBytes: atMost(asked.bucketBytes, 8),
+    writeSplitBytes: atMost(asked.writeSplitBytes, 8),
+    requestBytes: atMost(asked.requestBytes, 8),
+  };
+}
