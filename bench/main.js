@@ -1,194 +1,140 @@
-// npm run bench -- [--rows N] [--threads N] [--runs N] [--rounds N] [--only part,part] [--engines name,name]
-import { fork } from 'node:child_process';
-import { statSync } from 'node:fs';
+// npm run bench -- --help
 import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { differenceOf } from './answers.js';
-import { dataFile, outputFile } from './data.js';
-import { CSV_JOBS, JOBS } from './jobs.js';
+import { compare, ENGINES, inputsOf } from './compare.js';
+import { ensure, FOLDER, STANDARD_ROWS } from './data.js';
+import { milliseconds } from './report/figures.js';
+import { publish } from './report/publish.js';
+import { partTable } from './report/tables.js';
+import { partOf, SUITES, variantsOf } from './suites/index.js';
 
+const STANDARD_ENGINES = ['shardframe', 'duckdb', 'polars'];
+
+const HELP = `npm run bench -- [flags]
+
+  --only a,b      suite, suite/query, suite/variant or suite/variant/query; default: all
+  --skip a,b      the same, to leave out
+  --rows N        default: ${STANDARD_ROWS}
+  --engines a,b   of ${Object.keys(ENGINES)}; default: ${STANDARD_ENGINES}
+  --threads N     default: every core
+  --warmups N     default: 1
+  --runs N        default: 3
+  --out FOLDER    where benchmarks.json, .md and .svg are updated; default: docs/ for the default rows,
+                  threads and engines, and otherwise ${join(FOLDER, 'report')}
+  --quick         shardframe alone, unchecked and unsaved: wall and CPU ms
+  --stages        with --quick, the stages of each query's last run
+  --generate      only write the data files
+  --report        only rewrite the tables and the chart from benchmarks.json
+  --list          the suites, variants and queries`;
+
+const text = (value) => ({ type: 'string', default: value });
 const { values: flags } = parseArgs({
   options: {
-    rows: { type: 'string', default: '10000000' },
-    threads: { type: 'string', default: String(availableParallelism()) },
-    runs: { type: 'string', default: '5' },
-    rounds: { type: 'string', default: '3' },
-    only: { type: 'string', default: [...Object.keys(JOBS), 'threads', 'memory'].join() },
-    engines: { type: 'string', default: 'shardframe,duckdb,polars,arquero' },
+    only: text(Object.keys(SUITES).join()),
+    skip: { type: 'string' },
+    rows: text(String(STANDARD_ROWS)),
+    engines: text(STANDARD_ENGINES.join()),
+    threads: text(String(availableParallelism())),
+    warmups: text('1'),
+    runs: text('3'),
+    out: { type: 'string' },
+    ...Object.fromEntries(
+      ['quick', 'stages', 'generate', 'report', 'list', 'help'].map((name) => [name, { type: 'boolean' }]),
+    ),
   },
 });
-const [rows, threads, runs, rounds] = [flags.rows, flags.threads, flags.runs, flags.rounds].map(Number);
 
-/** Untimed runs between the cold one and the warm ones. */
-const WARMUPS = 2;
-
-/** Arquero takes most of a minute a run, so it gets one cold and one warm. */
-const ENGINES = [
-  { engine: 'shardframe', label: 'shardframe' },
-  { engine: 'duckdb', label: 'DuckDB', isPeer: true, skips: ({ from, to }) => [from, to].includes('arrow') },
-  { engine: 'polars', label: 'Polars', isPeer: true, collects: true },
-  {
-    engine: 'polars',
-    label: 'Polars, streaming',
-    variant: 'streaming',
-    isPeer: true,
-    collects: true,
-    skips: ({ to }) => to,
-  },
-  {
-    engine: 'arquero',
-    label: 'Arquero',
-    collects: true,
-    warmups: 0,
-    runs: 1,
-    rounds: 1,
-    skips: ({ from, to }) => to || from !== 'csv',
-  },
-].filter(({ engine }) => flags.engines.split(',').includes(engine));
-
-function measure(setup) {
-  const execArgv = setup.collects ? ['--expose-gc', '--max-old-space-size=16384'] : [];
-  const child = fork(new URL('./measure.js', import.meta.url), [JSON.stringify(setup)], {
-    execArgv,
-    serialization: 'advanced',
-  });
-  return new Promise((resolve, reject) => {
-    let figures;
-    child.on('message', (message) => {
-      figures = message;
-    });
-    child.on('close', (code) =>
-      figures ? resolve(figures) : reject(new Error(`${setup.engine} exited with ${code}.`)),
-    );
-  });
+function refuse(message) {
+  console.error(message);
+  process.exit(2);
 }
 
-const median = (values) => {
-  const sorted = values.toSorted((left, right) => left - right);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+function wholeNumber(name, least) {
+  const value = Number(flags[name]);
+  if (!Number.isInteger(value) || value < least) refuse(`--${name} takes a whole number from ${least}.`);
+  return value;
+}
+
+const rows = wholeNumber('rows', 1000);
+const options = {
+  engines: flags.quick ? ['shardframe'] : flags.engines.split(','),
+  threads: wholeNumber('threads', 0),
+  warmups: wholeNumber('warmups', 0),
+  runs: wholeNumber('runs', 1),
+  isQuick: flags.quick,
 };
-const whole = (value) => Math.round(value).toLocaleString('en-US');
-const megabytes = (bytes) => whole(bytes / 1e6);
+for (const engine of options.engines)
+  if (!(engine in ENGINES)) refuse(`There is no engine ${engine}.\n\n${HELP}`);
 
-/** Setups take turns, round after round, so that a noisy spell falls on all of them. */
-async function compare({ does, table, from, to }, setups, size = rows) {
-  const reference = {
-    engine: 'duckdb',
-    does: to ? 'load' : does,
-    file: dataFile(table, size),
-    threads,
-    runs: 0,
-  };
-  const { answer: expected } = await measure(reference);
-  const output = to && { format: to, path: outputFile(to) };
-  const results = setups.map((setup) => ({ ...setup, colds: [], warms: [], peakBytes: 0 }));
-  for (let round = 0; round < rounds; round++) {
-    for (const [position, setup] of setups.entries()) {
-      if (round >= (setup.rounds ?? rounds)) continue;
-      const { cold, warm, peakBytes, resident, answer } = await measure({
-        does,
-        file: dataFile(table, size, from),
-        output,
-        threads,
-        runs,
-        warmups: WARMUPS,
-        ...setup,
-      });
-      const result = results[position];
-      result.difference ??= differenceOf(answer, expected);
-      if (result.difference && setup.engine === 'shardframe')
-        throw new Error(`shardframe gave ${result.difference}.`);
-      result.colds.push(cold);
-      result.warms.push(...warm);
-      Object.assign(result, { resident, peakBytes: Math.max(result.peakBytes, peakBytes) });
-    }
-  }
-  return results.map((result) => ({ ...result, cold: median(result.colds), warm: median(result.warms) }));
-}
+const isStandard =
+  rows === STANDARD_ROWS &&
+  options.threads === availableParallelism() &&
+  STANDARD_ENGINES.every((engine) => options.engines.includes(engine));
+const out =
+  flags.out ?? (isStandard ? fileURLToPath(new URL('../docs', import.meta.url)) : join(FOLDER, 'report'));
 
-function printTable(title, header, lines) {
-  console.log(`\n### ${title}\n`);
-  for (const cells of [header, header.map((_, column) => (column > 0 ? '---:' : '---')), ...lines])
-    console.log(`| ${cells.join(' | ')} |`);
-}
-
-async function againstPeers(job) {
-  const { title, table, from, to, target } = JOBS[job];
-  const all = await compare(
-    JOBS[job],
-    ENGINES.filter(({ skips }) => !skips?.(JOBS[job])),
-  );
-  const results = all.filter(({ difference }) => !difference);
-  // A writer's first run also loads the table.
-  const cold = (result) => (to ? ['', ''] : [whole(result.cold), ratio(result, 'cold')]);
-  const size = to ? '' : `, ${megabytes(statSync(dataFile(table, rows, from)).size)} MB`;
-  const ratio = (result, kind) => {
-    const peers = results.filter(({ isPeer }) => isPeer).map((peer) => peer[kind]);
-    return peers.length > 0 ? `${(Math.min(...peers) / result[kind]).toFixed(2)}x` : '';
-  };
-  printTable(
-    `${title}${size}${target ? ` (target ${target}x)` : ''}`,
-    ['Engine', 'Warm ms', 'Spread', 'Ratio', 'Cold ms', 'Cold ratio', 'Peak MB'],
-    results.map((result) => [
-      result.label,
-      whole(result.warm),
-      `${whole(Math.min(...result.warms))}–${whole(Math.max(...result.warms))}`,
-      ratio(result, 'warm'),
-      ...cold(result),
-      megabytes(result.peakBytes),
-    ]),
-  );
-  for (const { label, difference } of all)
-    if (difference) console.log(`\n${label} is left out: it gave ${difference}.`);
-}
-
-async function threadScaling() {
-  const lines = [];
-  for (const job of Object.values(CSV_JOBS)) {
-    const setups = [1, 2].map((count) => ({
-      engine: 'shardframe',
-      label: `shardframe on ${count}`,
-      threads: count,
-    }));
-    const [one, two] = await compare(job, setups);
-    lines.push([job.title, whole(one.warm), whole(two.warm), `${(one.warm / two.warm).toFixed(2)}x`]);
-  }
-  printTable(
-    'Two threads against one (target 1.7x)',
-    ['Job', '1 thread, ms', '2 threads, ms', 'Ratio'],
-    lines,
-  );
-}
-
-async function memory() {
-  const ours = { engine: 'shardframe', label: 'shardframe', rounds: 1, warmups: 0, runs: 3 };
-  const growth = [];
-  for (const job of ['filterGroup', 'filterGroupMany']) {
-    const cells = [JOBS[job].title];
-    for (const size of [rows, rows * 10]) {
-      const [{ peakBytes, warm }] = await compare(JOBS[job], [ours], size);
-      cells.push(megabytes(peakBytes), whole(warm));
-    }
-    growth.push(cells);
-  }
-  printTable('Ten times the rows', ['Job', 'Peak MB', 'ms', 'Peak MB at 10x', 'ms at 10x'], growth);
-
-  const marks = [1, 10, 20, 30, 40, 50];
-  const lines = [];
-  for (const job of Object.values(CSV_JOBS)) {
-    const [{ resident }] = await compare(job, [{ ...ours, warmups: 0, runs: 50 }]);
-    lines.push([job.title, ...marks.map((run) => megabytes(resident[run - 1]))]);
-  }
-  printTable('Resident MB over 50 runs in one process', ['Job', ...marks.map((run) => `Run ${run}`)], lines);
-}
-
-const PARTS = { threads: threadScaling, memory };
-
-console.log(
-  `${whole(rows)} rows, ${threads} threads, ${cpus()[0].model} (${availableParallelism()} cores), Node ${process.version}`,
+const parts = Object.keys(SUITES).flatMap((suite) =>
+  variantsOf(suite).map((variant) => partOf({ suite, variant, rows })),
 );
-for (const part of flags.only.split(',')) {
-  if (!(part in JOBS || part in PARTS))
-    throw new Error(`There is no part ${part}. The parts: ${Object.keys({ ...JOBS, ...PARTS }).join(', ')}.`);
-  await (part in JOBS ? againstPeers(part) : PARTS[part]());
+
+function matches(pattern, { suite, variant }, query) {
+  const [first, ...rest] = pattern.split('/');
+  return first === suite && rest.every((word) => word === variant || word === query);
 }
+
+/** Each part with the names of its queries that the flags choose. */
+function chosen() {
+  const [only, skip] = [flags.only.split(','), flags.skip?.split(',') ?? []];
+  const namesFor = (part, patterns) =>
+    Object.keys(part.queries).filter((query) =>
+      patterns.some((pattern) => matches(pattern, part.address, query)),
+    );
+  for (const pattern of [...only, ...skip])
+    if (parts.every((part) => namesFor(part, [pattern]).length === 0))
+      refuse(`Nothing is named ${pattern}. See --list.`);
+  return parts
+    .map((part) => [part, namesFor(part, only).filter((name) => !namesFor(part, skip).includes(name))])
+    .filter(([, names]) => names.length > 0);
+}
+
+function printProgress({ suite, variant, query, results }, stages) {
+  const cells = results.map(({ label, failure, ms, cpuMs }) => {
+    if (failure) return `${label} failed: ${failure}`;
+    if (!flags.quick) return `${label} ${milliseconds(ms)}`;
+    return `${milliseconds(ms).padStart(7)} ms ${milliseconds(cpuMs).padStart(7)} CPU ms`;
+  });
+  console.log(`${[suite, variant, query].filter(Boolean).join('/').padEnd(34)} ${cells.join(' · ')}`);
+  for (const stage of (flags.stages && stages) || [])
+    console.log(
+      `${milliseconds(stage.milliseconds).padStart(42)} ms ${stage.name} (${stage.tasks} tasks, ${stage.rows} rows)`,
+    );
+}
+
+async function run() {
+  const machine = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+  for (const [part, names] of chosen()) {
+    const records = [];
+    for await (const [record, stages] of compare(part, names, options)) {
+      printProgress(record, stages);
+      if (record.results.some(({ engine, failure }) => engine === 'shardframe' && failure))
+        process.exitCode = 1;
+      records.push({ ...record, machine });
+      if (!flags.quick) publish(out, records.slice(-1));
+    }
+    if (!flags.quick) console.log(`\n${partTable(part, records)}\n`);
+  }
+  if (!flags.quick) console.log(`Updated benchmarks.json, benchmarks.md and benchmarks.svg in ${out}`);
+}
+
+if (flags.help) console.log(HELP);
+else if (flags.list)
+  for (const { address, queries } of parts)
+    console.log(
+      `${[address.suite, address.variant].filter(Boolean).join('/')}: ${Object.keys(queries).join(' ')}`,
+    );
+else if (flags.generate)
+  for (const [part, names] of chosen()) names.flatMap((name) => inputsOf(part, name)).forEach(ensure);
+else if (flags.report) publish(out, []);
+else await run();

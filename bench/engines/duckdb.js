@@ -1,39 +1,83 @@
+import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { formatOf, written } from '../peer-files.js';
+import { FOLDER } from '../data.js';
 
 const COPY_FORMATS = { csv: 'csv', ndjson: 'json', parquet: 'parquet' };
 
-export default async function open(threads) {
-  const connection = await (await DuckDBInstance.create(':memory:', { threads: String(threads) })).connect();
-  const held = async (query, file, check = 'FROM result') => {
-    await connection.run(`CREATE TABLE result AS ${query}`, { file });
-    return {
-      rows: async () => (await connection.runAndReadAll(check)).getRowsJS(),
-      free: () => connection.run('DROP TABLE result'),
-    };
-  };
-  const filterGroup = (key) => (file) =>
-    held(`SELECT ${key}, sum(v1), avg(v3), count(*) FROM read_csv($file) WHERE v2 > 5 GROUP BY 1`, file);
+const literal = (text) => `'${text.replaceAll("'", "''")}'`;
+const scan = ({ format, path }) => `FROM read_${format}(${literal(path)})`;
+
+export default async function open({ threads, memoryLimit }) {
+  const instance = await DuckDBInstance.create(':memory:', {
+    threads: String(threads),
+    temp_directory: join(FOLDER, `duckdb-${process.pid}`),
+    ...(memoryLimit && { memory_limit: `${memoryLimit}B` }),
+  });
+  const connection = await instance.connect();
+  const read = async (sql) => (await connection.runAndReadAll(sql)).getRowObjectsJS();
+  const columnsOf = (sql) => read(`DESCRIBE ${sql}`);
+
+  /** In one pass, because the rows may come from a file. */
+  async function answer(sql, { sample, order }) {
+    const totals = (await columnsOf(sql)).flatMap(({ column_name: name, column_type: type }) => {
+      const count = `count("${name}") AS "count of ${name}"`;
+      const sum = (value) => `coalesce(sum(${value}), 0) AS "sum of ${name}"`;
+      if (/INT/.test(type) && !/^ENUM/.test(type)) return [count, sum(`"${name}"`)];
+      if (!/^(DOUBLE|DECIMAL)/.test(type)) return [count];
+      const value = `nullif("${name}"::DOUBLE, 'NaN')`;
+      return [`count(${value}) AS "count of ${name}"`, sum(value)];
+    });
+    const [{ records, ...counted }] = await read(
+      `SELECT count(*) AS rows, ${totals}, list(result) ${sample ? `FILTER ("${sample[0]}" < ${sample[1]})` : ''} AS records
+        FROM (${sql}) AS result`,
+    );
+    const [disorder] = order
+      ? await read(
+          `SELECT count(*) AS "rows out of order" FROM (
+            SELECT row(${order}) < row(${order.map((name) => `lag(${name}, 1, ${name}) OVER ()`)}) AS isOut FROM (${sql})
+          ) WHERE isOut`,
+        )
+      : [];
+    return { totals: { ...counted, ...disorder }, records: records ?? [] };
+  }
+
   return {
-    filterGroup: filterGroup('id1'),
-    filterGroupMany: filterGroup('id3'),
-    load: (file) =>
-      held(
-        `FROM read_${formatOf(file)}($file)`,
-        file,
-        'SELECT id1, id2, max(id3), sum(id4), sum(id5), sum(id6), sum(v1), sum(v2), sum(v3) FROM result GROUP BY 1, 2',
-      ),
-    async write(file, output) {
-      await connection.run('CREATE TABLE IF NOT EXISTS source AS FROM read_csv($file)', { file });
-      await connection.run(`COPY source TO $path (FORMAT ${COPY_FORMATS[output.format]})`, {
-        path: output.path,
-      });
-      return written(output);
+    version: (await read('SELECT version()[2:] AS version'))[0].version,
+    scan,
+    answer,
+    async hold(files, factors) {
+      const tables = [];
+      for (const [name, input] of Object.entries(files)) {
+        const names = (await columnsOf(scan(input))).map((column) => column.column_name);
+        tables.push({ name, source: scan(input), keys: factors.filter((key) => names.includes(key)) });
+      }
+      for (const key of factors) {
+        const values = tables
+          .filter(({ keys }) => keys.includes(key))
+          .map(({ source }) => `SELECT ${key} ${source}`);
+        await connection.run(
+          `CREATE TYPE ${key}_values AS ENUM (SELECT DISTINCT ${key} FROM (${values.join(' UNION ALL ')}) WHERE ${key} NOTNULL ORDER BY 1)`,
+        );
+      }
+      for (const { name, source, keys } of tables) {
+        const casts =
+          keys.length > 0 ? `REPLACE (${keys.map((key) => `${key}::${key}_values AS ${key}`)})` : '';
+        await connection.run(`CREATE TABLE held_${name} AS SELECT * ${casts} ${source}`);
+      }
+      return Object.fromEntries(tables.map(({ name }) => [name, `FROM held_${name}`]));
     },
-    untidy: (file) =>
-      held(
-        'SELECT city, sum(quantity), avg(amount), count(note) FROM read_csv($file) WHERE amount > -100 GROUP BY 1',
-        file,
-      ),
+    plan: (sql, inputs) =>
+      `WITH ${Object.entries(inputs).map(([name, source]) => `${name} AS NOT MATERIALIZED (${source})`)} ${sql}`,
+    async compute(sql) {
+      await connection.run(`CREATE TEMP TABLE result AS ${sql}`);
+      return { value: 'FROM result', free: () => connection.run('DROP TABLE result') };
+    },
+    async write(sql, { format, path }) {
+      await connection.run(`COPY (${sql}) TO ${literal(path)} (FORMAT ${COPY_FORMATS[format]})`);
+    },
+    close() {
+      connection.closeSync();
+      instance.closeSync();
+    },
   };
 }

@@ -1,57 +1,75 @@
-import { configure, scan, scanCsv } from '../../dist/index.js';
-import { written } from '../peer-files.js';
+import { readFileSync } from 'node:fs';
+import * as sf from '../../dist/index.js';
 
-const WRITERS = {
-  csv: (table, path) => table.writeCsv(path),
-  ndjson: (table, path) => table.writeNdjson(path),
-  parquet: (table, path) => table.writeParquet(path, { compression: 'snappy' }),
-  arrow: (table, path) => table.writeIpc(path),
-};
+/** The dtype of the keys that the peers hold as ENUM or Categorical: 'Categorical' or 'String'. */
+const FACTOR_DTYPE = 'Categorical';
 
-const held = async (frame) => {
-  const result = await frame.compute();
-  return { rows: () => result.toArray(), free: () => result.dispose() };
-};
+const SCANNERS = { csv: sf.scanCsv, ndjson: sf.scanNdjson, parquet: sf.scanParquet, arrow: sf.scanIpc };
+const WRITERS = { csv: 'writeCsv', ndjson: 'writeNdjson', parquet: 'writeParquet', arrow: 'writeIpc' };
 
-const filterGroup = (key) => async (file) =>
-  held(
-    (await scanCsv(file))
-      .filter((d) => d.col('v2').gt(5))
-      .groupBy(key)
-      .aggregate((g) => ({ v1: g.col('v1').sum(), v3: g.col('v3').mean(), n: g.size() })),
-  );
+const scan = ({ format, path }) => SCANNERS[format](path);
 
-export default function open(threads) {
-  configure({ threads });
-  let source;
-  return {
-    filterGroup: filterGroup('id1'),
-    filterGroupMany: filterGroup('id3'),
-    async load(file) {
-      const table = await (await scan(file)).compute();
-      const summary = table.groupBy('id1', 'id2').aggregate((g) => ({
-        id3: g.col('id3').max(),
-        ...Object.fromEntries(
-          ['id4', 'id5', 'id6', 'v1', 'v2', 'v3'].map((name) => [name, g.col(name).sum()]),
-        ),
-      }));
-      return { rows: () => summary.toArray(), free: () => table.dispose() };
+/** As for an ENUM, the categories are the key's values in all the tables. */
+async function factorDType(key, frames) {
+  if (FACTOR_DTYPE === 'String') return sf.DType.String;
+  const keys = frames.filter((frame) => key in frame.schema).map((frame) => frame.select(key));
+  const distinct = sf.concat(keys).dropNulls().groupBy(key).size().sort(key);
+  return sf.DType.Categorical({ categories: await distinct.col(key).toArray() });
+}
+
+async function answer(frame, { sample, order }) {
+  const totals = { rows: frame.len() };
+  for (const [name, { kind }] of Object.entries(frame.schema)) {
+    const isFloat = /Float|Decimal/.test(kind);
+    const values = isFloat ? frame.col(name).cast(sf.DType.Float64).fillNan(null) : frame.col(name);
+    totals[`count of ${name}`] = values.count();
+    if (isFloat || /Int/.test(kind)) totals[`sum of ${name}`] = values.sum();
+  }
+  const isOut = order?.reduceRight((later, name) => {
+    const [key, before] = [frame.col(name), frame.col(name).shift(1)];
+    return key.lt(before).or(key.eq(before).and(later));
+  }, false);
+  if (isOut) totals['rows out of order'] = isOut.cast(sf.DType.Int64).sum();
+  const sampled = sample ? frame.filter(frame.col(sample[0]).lt(sample[1])) : frame;
+  return { totals: await sf.compute(totals, { bigint: true }), records: await sampled.toRecords() };
+}
+
+export default function open({ threads, memoryLimit }) {
+  sf.configure({ threads, memoryLimit });
+  const engine = {
+    version: JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version,
+    profile: undefined,
+    scan,
+    answer,
+    async hold(files, factors) {
+      const frames = await Promise.all(Object.values(files).map(scan));
+      const dtypes = [];
+      for (const key of factors) dtypes.push([key, await factorDType(key, frames)]);
+      const tables = {};
+      for (const [at, name] of Object.keys(files).entries()) {
+        const casts = dtypes.filter(([key]) => key in frames[at].schema);
+        tables[name] = await frames[at].cast(Object.fromEntries(casts)).compute();
+      }
+      return tables;
     },
-    async write(file, output) {
-      source ??= await (await scanCsv(file)).compute();
-      await WRITERS[output.format](source, output.path);
-      return written(output);
+    plan: (build, inputs) => build(inputs, sf),
+    /** A query gives a frame, or Scalars by name. */
+    async compute(query) {
+      if (query instanceof sf.DataFrame) {
+        const frame = await query.compute({ onProfile });
+        return { value: frame, free: () => frame.dispose() };
+      }
+      const record = await sf.compute(query, { onProfile });
+      return {
+        get value() {
+          return sf.fromRecords([record]);
+        },
+      };
     },
-    untidy: async (file) =>
-      held(
-        (await scanCsv(file))
-          .filter((d) => d.col('amount').gt(-100))
-          .groupBy('city')
-          .aggregate((g) => ({
-            quantity: g.col('quantity').sum(),
-            amount: g.col('amount').mean(),
-            notes: g.col('note').count(),
-          })),
-      ),
+    write: (frame, { format, path }) => frame[WRITERS[format]](path, { onProfile }),
   };
+  function onProfile(profile) {
+    engine.profile = profile;
+  }
+  return engine;
 }
