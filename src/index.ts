@@ -24,6 +24,7 @@ export {
   uniqueIndices,
 } from './api/namespace.js';
 export type { ReductionOptions, SpreadOptions } from './api/reduction.js';
+export type { BetweenOptions } from './api/row-functions.js';
 export type { SortOptions } from './api/row-verbs.js';
 export type { RunOptions, ValueOptions } from './api/run.js';
 export { date, isNull, lit, Scalar } from './api/scalar.js';
@@ -36,6 +37,7 @@ export { scanParquet } from './api/scan-parquet.js';
 export type { ScanOptions, ScanTextOptions } from './api/scanning.js';
 export type { ShowOptions } from './api/show.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';
+export { coalesce, type Then, type When, when } from './api/when.js';
 export type { Destination, WriteOptions, WriteTextOptions } from './api/write.js';
 export type { WriteCsvOptions } from './api/write-csv.js';
 export type { WriteIpcOptions } from './api/write-ipc.js';

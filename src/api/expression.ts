@@ -39,7 +39,7 @@ type NumberOperand<Other> = Checked<Other, Calculable>;
 type FrameFor<Of extends Shape> = Of extends 'Scalar' ? DataFrame : never;
 
 /** A Column or a DataFrame if either side is one. */
-type Result<Of extends Shape, Name extends string, Other, D extends DType> = Of extends 'Column'
+export type Result<Of extends Shape, Name extends string, Other, D extends DType> = Of extends 'Column'
   ? Column<D, Name>
   : Other extends Typed<DType, 'Column'> & { readonly name: infer OtherName extends string }
     ? Column<D, OtherName>
@@ -63,11 +63,16 @@ export interface CastOptions {
   readonly strict?: boolean;
 }
 
+/** What `when` gives until `otherwise` ends it. */
+export abstract class Unfinished {}
+
 /** @internal */
 export function termOf(operand: unknown): Term {
   if (operand instanceof Expression) return operand.term;
   if (operand instanceof Lazy)
     throw invalidArgument('A DataFrame cannot stand here. Pick one of its columns with col().');
+  if (operand instanceof Unfinished)
+    throw invalidArgument('This when(…) is not finished. End it with otherwise(value), or otherwise(null).');
   if (operand === undefined)
     throw invalidArgument('A value is missing: undefined cannot stand here. For a null, write null.');
   if (operand instanceof Promise)
@@ -118,7 +123,7 @@ export abstract class Expression<
   /** @internal The first Column among the operands gives the result its kind and name. */
   combine<Combined>(others: readonly unknown[], build: (...args: Expr[]) => Expr): Combined {
     const [frame] = others;
-    if (frame instanceof FrameOperators && !this.term.rows)
+    if (frame instanceof FrameOperators && others.length === 1 && !this.term.rows)
       return frame.mapColumns([this], (column, own) => build(own, column));
     const operands = [this, ...others];
     const terms = operands.map(termOf);

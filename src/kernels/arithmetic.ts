@@ -76,7 +76,7 @@ export function arithmetic(wanted: keyof typeof kernels.Arithmetic, symbol: stri
     }
     if (dtype.kind === 'Duration' && isFloat(left.dtype)) {
       // Cutting off would make 100 ms × 0.29 into 28 ms.
-      kernels.roundToWhole(values, scratch.rows);
+      kernels.roundDoubles(kernels.Rounding.Round, 1, true, values, scratch.rows, values);
       return castVector({ dtype: left.dtype, values, validity }, dtype, true, scratch, REMEDY);
     }
     return narrow(values, makesNulls ? simplifyValidity(validity, scratch.rows) : validity, dtype, scratch);

@@ -7,8 +7,9 @@ import { checkIndex, ifElse, nullUnless } from './choice.js';
 import * as finishers from './finishers.js';
 import type { Kernel } from './kernel.js';
 import { compare, isIn, isNan, isNotNull, kleene, not } from './logic.js';
-import { kernels } from './module.js';
-import { allocateValues, bothValid } from './vector.js';
+import { MATHS_KERNELS } from './maths.js';
+import type { kernels } from './module.js';
+import { bothValid } from './vector.js';
 
 function calendar(field: keyof typeof kernels.CalendarField): Kernel {
   return ([arg], scratch, { dtype }) => castVector(calendarField(arg, field, scratch), dtype, true, scratch);
@@ -55,9 +56,5 @@ export const KERNELS = {
   },
   ...finishers,
   roundToFloat32: ([arg], scratch, { dtype }) => roundFloats(arg, dtype, scratch),
-  sqrt: ([arg], scratch, { dtype }) => {
-    const values = allocateValues(dtype, scratch);
-    kernels.squareRoots(arg.values, scratch.rows, values);
-    return { dtype, values, validity: arg.validity };
-  },
+  ...MATHS_KERNELS,
 } satisfies Record<string, Kernel>;

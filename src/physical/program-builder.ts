@@ -1,10 +1,12 @@
 // Compiles expressions into one straight-line program. Each is computed once, on the fewest rows: only when
-// an operator or a filter asks for it, after the filters that lead there.
+// an operator or a filter asks for it, after the filters that lead there. A branch of `ifElse` that
+// must be guarded gets a filter of its own.
 import { internalError } from '../core/errors.js';
-import type { AnyNode, Expr, ScalarRef } from '../plan/nodes.js';
+import { mustBeGuarded } from '../plan/expressions.js';
+import type { AnyNode, Call, Expr, ScalarRef } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
-import { postOrder } from '../plan/walk.js';
+import { demandFor, sharedByBranches } from './branches.js';
 import { type OperatorSpec, type Program, type Step, WHOLE_BATCH } from './task.js';
 
 /** The filters that rows have passed, last first. */
@@ -19,12 +21,24 @@ interface Scope {
   readonly outer: Scope | undefined;
   /** For outer scopes: the step that lists this scope's rows among theirs. */
   readonly selections: Map<Scope, number>;
+  /** By the step of their mask: the scopes in which it is true, and those in which it is not. */
+  readonly inner: readonly [Map<number, Scope>, Map<number, Scope>];
+}
+
+function newScope(step: number, outer?: Scope): Scope {
+  const selections = new Map(outer && [[outer, step]]);
+  return { step, depth: outer ? outer.depth + 1 : 0, outer, selections, inner: [new Map(), new Map()] };
 }
 
 interface Value {
   readonly step: number;
   readonly scope: Scope;
+  /** Computed only for those rows of the scope at which the branches being compiled need it. */
+  readonly isPartial?: boolean;
 }
+
+/** Yields each expression that must be compiled before it can go on. Unlike recursion, this takes any depth. */
+type Compilation<Result = void> = Generator<readonly [Expr, Scope], Result>;
 
 function encloses(outer: Scope, inner: Scope): boolean {
   let scope: Scope | undefined = inner;
@@ -39,7 +53,7 @@ export class ProgramBuilder {
   /** The filters on the way to each operator. */
   readonly paths: (FilterChain | undefined)[] = [];
   readonly #placeOfScalar: (scalar: ScalarRef) => { table: number; column: number };
-  readonly #whole: Scope = { step: WHOLE_BATCH, depth: 0, outer: undefined, selections: new Map() };
+  readonly #whole = newScope(WHOLE_BATCH);
   readonly #scopes = new Map<FilterChain | undefined, Scope>([[undefined, this.#whole]]);
   /** By expression, or by key for a column. */
   readonly #values = new Map<AnyNode | number, Value[]>();
@@ -70,15 +84,21 @@ export class ProgramBuilder {
     for (; link && !this.#scopes.has(link); link = link.before) missing.push(link);
     let outer = this.#scopes.get(link) ?? this.#whole;
     for (const filter of missing.reverse()) {
-      const step = this.#add({
-        op: 'filter',
-        scope: outer.step,
-        mask: this.#compile(filter.predicate, outer),
-      });
-      outer = { step, depth: outer.depth + 1, outer, selections: new Map([[outer, step]]) };
+      outer = this.#narrow(outer, this.#compile(filter.predicate, outer));
       this.#scopes.set(filter, outer);
     }
     return outer;
+  }
+
+  /** The rows of a scope at which a step is true, or all the others. */
+  #narrow(outer: Scope, mask: number, negated = false): Scope {
+    const known = outer.inner[Number(negated)];
+    const found = known.get(mask);
+    if (found) return found;
+    const step = this.#add({ op: 'filter', scope: outer.step, mask, negated });
+    const scope = newScope(step, outer);
+    known.set(mask, scope);
+    return scope;
   }
 
   #known(expr: Expr): Value[] {
@@ -93,16 +113,88 @@ export class ProgramBuilder {
   }
 
   #compile(root: Expr, scope: Scope): number {
-    const missingArgs = (expr: Expr) => (expr.kind === 'call' && !this.#find(expr, scope) ? expr.args : []);
-    for (const expr of postOrder([root], missingArgs)) {
-      if (this.#find(expr, scope)) continue;
-      const step = this.#add(this.#stepFor(expr, scope));
-      this.#known(expr).push({ step, scope: expr.kind === 'call' ? scope : this.#whole });
+    const stack = [this.#compilation(root, scope)];
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
+      const next = top.next();
+      if (next.done) stack.pop();
+      else stack.push(this.#compilation(...next.value));
     }
     return this.#bring(root, scope);
   }
 
-  #stepFor(expr: Expr, scope: Scope): Step {
+  *#compilation(expr: Expr, scope: Scope): Compilation {
+    if (this.#find(expr, scope)) return;
+    let args: number[] = [];
+    if (expr.kind === 'call' && expr.name === 'ifElse') args = yield* this.#choice(expr, scope);
+    else if (expr.kind === 'call') {
+      for (const arg of expr.args) yield [arg, scope];
+      args = expr.args.map((arg) => this.#bring(arg, scope));
+    }
+    const step = this.#add(this.#stepFor(expr, scope, args));
+    this.#known(expr).push({ step, scope: expr.kind === 'call' ? scope : this.#whole });
+  }
+
+  /** The steps of a condition and of its two branches. */
+  *#choice(choice: Call, scope: Scope): Compilation<number[]> {
+    const [condition, ...branches] = choice.args;
+    yield [condition, scope];
+    const mask = this.#bring(condition, scope);
+    const partials = yield* this.#shareBetween(choice, scope);
+    const args = [mask];
+    for (const [side, branch] of branches.entries()) {
+      if (this.#needsGuard(branch, scope))
+        args.push(yield* this.#guarded(branch, this.#narrow(scope, mask, side === 1), scope));
+      else {
+        yield [branch, scope];
+        args.push(this.#bring(branch, scope));
+      }
+    }
+    for (const [expr, value] of partials) this.#known(expr).splice(this.#known(expr).indexOf(value), 1);
+    return args;
+  }
+
+  /**
+   * Computes what both branches use, once, for the rows at which either needs it. Compiling it in each would
+   * double the program with every choice that is made of earlier ones.
+   */
+  *#shareBetween(choice: Call, scope: Scope): Compilation<[Expr, Value][]> {
+    const partials: [Expr, Value][] = [];
+    const isMissing = (expr: Expr) => !this.#find(expr, scope);
+    for (const shared of sharedByBranches(choice, isMissing)) {
+      if (!isMissing(shared)) continue;
+      const demand = !this.#needsGuard(shared, scope) || demandFor(shared, choice, isMissing);
+      if (demand === true) yield [shared, scope];
+      else if (demand) {
+        yield [demand, scope];
+        const step = yield* this.#guarded(shared, this.#narrow(scope, this.#bring(demand, scope)), scope);
+        const value = { step, scope, isPartial: true };
+        this.#known(shared).push(value);
+        partials.push([shared, value]);
+      }
+    }
+    return partials;
+  }
+
+  /** Computes an expression in a scope, and gives the step that has it among the rows of the one around that. */
+  *#guarded(expr: Expr, inner: Scope, outer: Scope): Compilation<number> {
+    yield [expr, inner];
+    const value = this.#bring(expr, inner);
+    return this.#add({ op: 'spread', scope: outer.step, dtype: expr.dtype, value, filter: inner.step });
+  }
+
+  /** Whether anything that is still to be computed for an expression must be guarded. */
+  #needsGuard(root: Expr, scope: Scope): boolean {
+    const pending = new Set([root]);
+    for (const expr of pending) {
+      if (expr.kind !== 'call') continue;
+      const found = this.#find(expr, scope);
+      if (found ? found.isPartial : mustBeGuarded(expr)) return true;
+      if (!found) for (const arg of expr.args) pending.add(arg);
+    }
+    return false;
+  }
+
+  #stepFor(expr: Expr, scope: Scope, args: readonly number[]): Step {
     const { dtype } = expr;
     switch (expr.kind) {
       case 'column':
@@ -111,8 +203,7 @@ export class ProgramBuilder {
         return { op: 'literal', scope: WHOLE_BATCH, dtype, value: expr.value };
       case 'scalar':
         return { op: 'scalar', scope: WHOLE_BATCH, dtype, ...this.#placeOfScalar(expr) };
-      case 'call': {
-        const args = expr.args.map((arg) => this.#bring(arg, scope));
+      case 'call':
         return {
           op: 'call',
           scope: scope.step,
@@ -122,7 +213,6 @@ export class ProgramBuilder {
           options: expr.options,
           label: expr.name === 'checkIndex' ? 'take' : describeBriefly(expr),
         };
-      }
     }
   }
 

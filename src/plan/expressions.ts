@@ -13,9 +13,9 @@ import { ShardframeError } from '../core/errors.js';
 import { inferDType } from '../core/infer.js';
 import { describeValue } from '../core/text.js';
 import { toStored } from '../core/values.js';
-import { canCast, castCanFail } from './casts.js';
+import { canCast } from './casts.js';
 import { FUNCTIONS, type FunctionName } from './functions.js';
-import type { AnyNode, CallOptions, ColumnRef, Expr, Literal } from './nodes.js';
+import type { AnyNode, Call, CallOptions, ColumnRef, Expr, Literal } from './nodes.js';
 import { describeBriefly } from './print.js';
 import { asDecimal, candidatesBeside, commonDType } from './promotion.js';
 import { operandsOf, postOrder } from './walk.js';
@@ -117,6 +117,10 @@ function adaptPair([left, right]: readonly Expr[], name?: FunctionName): Expr[] 
 }
 
 export function call(name: FunctionName, ...operands: readonly Expr[]): Expr {
+  return callWith(name, operands);
+}
+
+export function callWith(name: FunctionName, operands: readonly Expr[], options?: CallOptions): Expr {
   const { symbol, resolve, takes } = FUNCTIONS[name];
   const args = symbol ? adaptPair(operands, name) : operands;
   const asBool = (arg: Expr) =>
@@ -127,26 +131,52 @@ export function call(name: FunctionName, ...operands: readonly Expr[]): Expr {
   const fitted = args.map((arg, position) => cast(arg, dtypes[position]));
   // The ratio of two Durations is that of their counts.
   const isRatio = isFloat(result) && !isFloat(dtypes[0]);
-  return cast(engineCall(name, result, isRatio ? fitted.map((arg) => cast(arg, result)) : fitted), final);
+  return cast(
+    engineCall(name, result, isRatio ? fitted.map((arg) => cast(arg, result)) : fitted, options),
+    final,
+  );
 }
 
 export function nullUnless(condition: Expr, value: Expr): Expr {
   return engineCall('nullUnless', value.dtype, [condition, value]);
 }
 
-/** A Decimal need not widen for a plain value that it holds, however that is spelt. */
-function decimalHolding({ dtype }: Expr, other: Expr): DType | undefined {
-  const plain = other.kind === 'literal' && other.plain;
-  return dtype.kind === 'Decimal' && plain && toStored(plain.value, dtype) !== undefined ? dtype : undefined;
+function isPlain(expr: Expr): expr is Literal & Required<Pick<Literal, 'plain'>> {
+  return expr.kind === 'literal' && expr.plain !== undefined;
 }
 
-/** The result has the dtype that holds both values. `verb` is for the error. */
-export function ifElse(verb: string, condition: Expr, chosen: Expr, other: Expr): Expr {
-  const [kept, given] = adaptPair([other, chosen]);
-  const dtype =
-    decimalHolding(kept, chosen) ?? decimalHolding(given, other) ?? commonDType(kept.dtype, given.dtype);
-  if (!dtype) throw wrongDType(`${verb} needs values of one kind`, [kept, given]);
-  return engineCall('ifElse', dtype, [condition, cast(given, dtype), cast(kept, dtype)]);
+/** The values in the dtype that holds them all, with the zone of the first. Plain ones adapt to the others. */
+function inOneDType(verb: string, values: readonly Expr[]): Expr[] {
+  const meet = (exprs: readonly Expr[]) =>
+    exprs.reduce((dtype, expr) => {
+      const common = commonDType(dtype, expr.dtype);
+      if (!common) throw wrongDType(`${verb} needs values of one kind`, [exprs[0], expr]);
+      return common;
+    }, exprs[0].dtype);
+  const typed = values.filter((expr) => !isPlain(expr));
+  const base = typed.length > 0 ? meet(typed) : undefined;
+  const adapted = values.map((expr) => {
+    if (!base || !isPlain(expr)) return expr;
+    // A Decimal need not widen for a plain value that it holds, however that is spelt.
+    const isHeld = base.kind === 'Decimal' && toStored(expr.plain.value, base) !== undefined;
+    return isHeld ? literal(expr.plain.value, base) : adapt(expr, base);
+  });
+  const telling = [...typed, ...adapted.filter((expr) => !isPlain(expr) || expr.value !== null)];
+  const dtype = meet(telling.length > 0 ? telling : values);
+  return adapted.map((expr) => cast(expr, dtype));
+}
+
+/** The value of the first condition that is true, or else the one value more. `verb` is for the error. */
+export function firstChosen(verb: string, conditions: readonly Expr[], values: readonly Expr[]): Expr {
+  return inOneDType(verb, values).reduceRight((other, chosen, at) =>
+    engineCall('ifElse', chosen.dtype, [conditions[at], chosen, other]),
+  );
+}
+
+/** A choice between a value and what replaces it, which has the zone of `kept`. */
+export function ifElse(verb: string, condition: Expr, replacement: Expr, kept: Expr): Expr {
+  const [other, chosen] = inOneDType(verb, [kept, replacement]);
+  return engineCall('ifElse', other.dtype, [condition, chosen, other]);
 }
 
 export function fillNull(value: Expr, fill: Expr): Expr {
@@ -175,12 +205,17 @@ export function matchingKeys(verb: string, left: Expr, right: Expr): [Expr, Expr
     : [exactly(left, dtype), exactly(right, dtype)];
 }
 
+function callCanFail(node: Call): boolean {
+  const { safe } = FUNCTIONS[node.name];
+  return !(typeof safe === 'function' ? safe(node) : safe);
+}
+
 /** Whether some row could make an expression throw. */
 export function canFail(expr: Expr): boolean {
-  return postOrder<AnyNode>([expr], operandsOf).some((node) => {
-    if (node.kind !== 'call') return false;
-    if (node.name === 'cast')
-      return node.options?.strict === true && castCanFail(node.args[0].dtype, node.dtype);
-    return !FUNCTIONS[node.name].safe && !isFloat(node.dtype);
-  });
+  return postOrder<AnyNode>([expr], operandsOf).some((node) => node.kind === 'call' && callCanFail(node));
+}
+
+/** Whether a call in a branch of `ifElse` is computed only for the rows that choose it. Others run on all rows, which is faster. */
+export function mustBeGuarded(node: Call): boolean {
+  return callCanFail(node) || FUNCTIONS[node.name].costly === true;
 }

@@ -3,8 +3,18 @@ import { dtypeEquals, isFloat, isNested, isNumeric, isSigned, isUnsigned } from 
 import { DType } from '../core/dtypes.js';
 import { wideOf, widthOf } from '../core/storage.js';
 import { type ArithmeticSymbol, arithmeticSignature, type Signature } from './arithmetic-rules.js';
+import { castCanFail } from './casts.js';
 import { FINISHER_RULES } from './finisher-rules.js';
+import { MATHS_RULES } from './maths-rules.js';
+import type { CallOptions } from './nodes.js';
 import { asDecimal, commonDType } from './promotion.js';
+
+/** A call without its name, whose type comes from this table. */
+interface Call {
+  readonly dtype: DType;
+  readonly args: readonly { readonly dtype: DType }[];
+  readonly options?: CallOptions;
+}
 
 export interface FunctionRule {
   /** Undefined if it does not take such arguments. One without this is called only by the engine, which gives its dtype. */
@@ -13,14 +23,23 @@ export interface FunctionRule {
   readonly takes?: string;
   /** How plans print it between two operands. */
   readonly symbol?: string;
-  /** Set if no value makes it fail, so that it may run on rows that something else removes. Floats never fail. */
-  readonly safe?: boolean;
-  /** Set if it is safe and gives null exactly where an argument is null. It may then run once per dictionary value. */
-  readonly total?: boolean;
+  /** Whether no value makes it fail, so that it may run on rows that something else removes. */
+  readonly safe?: boolean | ((call: Call) => boolean);
+  /** Set if it takes longer than picking out the rows that need it. */
+  readonly costly?: boolean;
+  /** Set if a null argument gives null, and equal arguments equal results. It may then run once per dictionary value. */
+  readonly perValue?: boolean;
 }
 
+const givesFloats = ({ dtype }: Call) => isFloat(dtype);
+
 function arithmetic(symbol: ArithmeticSymbol, takes: string): FunctionRule {
-  return { symbol, takes, resolve: ([left, right]) => arithmeticSignature(symbol, left, right) };
+  return {
+    symbol,
+    takes,
+    safe: givesFloats,
+    resolve: ([left, right]) => arithmeticSignature(symbol, left, right),
+  };
 }
 
 /** Where no dtype holds all values of both, each side keeps its own and the kernel compares them exactly. */
@@ -44,7 +63,7 @@ function comparison(symbol: string): FunctionRule {
   return {
     symbol,
     safe: true,
-    total: true,
+    perValue: true,
     takes: 'two values of one kind that is not nested',
     resolve: ([left, right]) => {
       const own = symbol === '==' || symbol === '!=' ? undefined : [left, right].find(hasOwnOrder);
@@ -69,6 +88,7 @@ function logic(symbol?: string): FunctionRule {
 }
 
 const SIGN: FunctionRule = {
+  safe: givesFloats,
   takes: 'a number or a Duration',
   resolve: (args) =>
     isNumeric(args[0]) || args[0].kind === 'Decimal' || args[0].kind === 'Duration'
@@ -91,7 +111,7 @@ const OF_CLOCK = calendar('Date', 'Datetime', 'Time');
 const ENGINE_ONLY: FunctionRule = {};
 const SAFE_ENGINE_ONLY: FunctionRule = { safe: true };
 
-export const FUNCTIONS = {
+const RULES = {
   add: arithmetic('+', 'numbers, or a Duration with a Date, a Datetime or another Duration'),
   sub: arithmetic('-', 'numbers, two times of one kind, or a Date or Datetime less a Duration'),
   mul: arithmetic('*', 'numbers (Decimals with at most 38 places between them), or a Duration and a number'),
@@ -123,8 +143,11 @@ export const FUNCTIONS = {
   microsecond: OF_CLOCK,
   /** A value, and one List of its dtype. */
   isIn: SAFE_ENGINE_ONLY,
-  cast: ENGINE_ONLY,
-  /** The second argument where the first is true, else the third. Both are computed for all rows. */
+  cast: {
+    perValue: true,
+    safe: ({ args, dtype, options }) => !options?.strict || !castCanFail(args[0].dtype, dtype),
+  },
+  /** The second argument where the first is true, else the third. See `mustBeGuarded` for the rows on which each is computed. */
   ifElse: SAFE_ENGINE_ONLY,
   /** The second argument where the first is true, else null. */
   nullUnless: SAFE_ENGINE_ONLY,
@@ -132,7 +155,9 @@ export const FUNCTIONS = {
   field: SAFE_ENGINE_ONLY,
   ...FINISHER_RULES,
   roundToFloat32: SAFE_ENGINE_ONLY,
-  sqrt: SAFE_ENGINE_ONLY,
+  ...MATHS_RULES,
 } satisfies Record<string, FunctionRule>;
 
-export type FunctionName = keyof typeof FUNCTIONS;
+export type FunctionName = keyof typeof RULES;
+
+export const FUNCTIONS: Readonly<Record<FunctionName, FunctionRule>> = RULES;

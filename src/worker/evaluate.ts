@@ -1,39 +1,126 @@
 // Applies one function of the table to vectors.
 import { ShardframeError } from '../core/errors.js';
-import type { Stored } from '../core/storage.js';
+import { laneOf, type Stored } from '../core/storage.js';
 import { vectorOf } from '../kernels/chunk-reader.js';
 import { KERNELS } from '../kernels/functions.js';
 import { Arena } from '../kernels/heap.js';
 import type { CallSite, Kernel } from '../kernels/kernel.js';
-import { bothValid, flatten, type Scratch, takeRows, type Vector, valueAt } from '../kernels/vector.js';
+import { kernels } from '../kernels/module.js';
+import {
+  ALL_VALID,
+  bothValid,
+  broadcast,
+  type Dictionary,
+  flatten,
+  gatherValues,
+  type Scratch,
+  takeRows,
+  type Vector,
+  valueAt,
+} from '../kernels/vector.js';
 import { FUNCTIONS, type FunctionName } from '../plan/functions.js';
 import type { Call, Literal } from '../plan/nodes.js';
 
 /** Fails to compile if a function has no kernel. */
 const KERNEL_OF: Readonly<Record<FunctionName, Kernel>> = KERNELS;
 
-export function applyFunction(
-  site: CallSite & { readonly name: FunctionName },
-  args: readonly Vector[],
-  scratch: Scratch,
-): Vector {
-  const kernel = KERNEL_OF[site.name];
-  const varying = args.filter((arg) => !arg.constant);
-  const dictionary = varying.length === 1 ? varying[0].dictionary : undefined;
-  if (!dictionary || dictionary.rows > scratch.rows || !FUNCTIONS[site.name].total) {
-    return kernel(
+type Site = CallSite & { readonly name: FunctionName };
+
+/** One call of a program. Where its only varying argument is a dictionary, it runs once per distinct value. */
+export class BoundFunction {
+  readonly #site: Site;
+  readonly #kernel: Kernel;
+  readonly #arena: Arena;
+  /** The dictionary and the constants that the rest is about. */
+  #inputs: readonly (Vector | Dictionary)[] = [];
+  #rowsSeen = 0;
+  #results: Results | 'some fail' | undefined;
+
+  constructor(site: Site, arena: Arena) {
+    this.#site = site;
+    this.#kernel = KERNEL_OF[site.name];
+    this.#arena = arena.child();
+  }
+
+  apply(args: readonly Vector[], scratch: Scratch): Vector {
+    const varying = args.filter((arg) => !arg.constant);
+    const [coded] = varying;
+    const dictionary = varying.length === 1 && FUNCTIONS[this.#site.name].perValue && coded.dictionary;
+    const results = dictionary && this.#resultsFor(args, coded, dictionary, scratch);
+    if (results) return decode(results, coded, scratch);
+    return this.#kernel(
       args.map((arg) => flatten(arg, scratch)),
       scratch,
-      site,
+      this.#site,
     );
   }
-  const perValue = kernel(
-    args.map((arg) => (arg.constant ? arg : dictionary.vector)),
-    { ...scratch, rows: dictionary.rows },
-    site,
-  );
-  const perRow = takeRows(perValue, varying[0].values, scratch);
-  return { ...perRow, validity: bothValid(perRow.validity, varying[0].validity, scratch) };
+
+  /** Undefined if going row by row is cheaper. */
+  #resultsFor(
+    args: readonly Vector[],
+    coded: Vector,
+    dictionary: Dictionary,
+    scratch: Scratch,
+  ): Results | undefined {
+    const inputs = args.map((arg) => (arg === coded ? dictionary : arg));
+    if (inputs.some((input, at) => input !== this.#inputs[at])) {
+      this.#inputs = inputs;
+      this.#rowsSeen = 0;
+      this.#results = undefined;
+    }
+    this.#rowsSeen += scratch.rows;
+    // Waiting until the rows have cost as much as the dictionary will is never worse than twice the best.
+    if (this.#results === undefined && this.#rowsSeen >= dictionary.rows) {
+      this.#arena.reset();
+      try {
+        this.#results = this.#overValues(args, dictionary.vector, {
+          rows: dictionary.rows,
+          arena: this.#arena,
+        });
+      } catch (error) {
+        if (!(error instanceof ShardframeError)) throw error;
+        this.#results = 'some fail';
+      }
+    }
+    if (this.#results !== 'some fail') return this.#results;
+    if (dictionary.rows > scratch.rows) return undefined;
+    // A value that no row has must raise nothing, so it is made null.
+    const validity = scratch.arena.filled(dictionary.rows, 0);
+    kernels.flagListed(coded.values, coded.validity, scratch.rows, validity);
+    return this.#overValues(args, { ...dictionary.vector, validity }, { ...scratch, rows: dictionary.rows });
+  }
+
+  #overValues(args: readonly Vector[], values: Vector, scratch: Scratch): Results {
+    const repeated = args.map((arg) => (arg.constant ? broadcast(arg, scratch) : values));
+    const vector = flatten(this.#kernel(repeated, scratch, this.#site), scratch);
+    const isText = laneOf(vector.dtype) === 'Text';
+    return {
+      vector,
+      dictionary: isText ? { rows: scratch.rows, vector: { ...vector, validity: ALL_VALID } } : undefined,
+    };
+  }
+}
+
+/** A result for each value of a dictionary. Text stays a dictionary, so that the next function is as cheap. */
+interface Results {
+  readonly vector: Vector;
+  readonly dictionary: Dictionary | undefined;
+}
+
+function decode(
+  { vector, dictionary }: Results,
+  { values: codes, validity }: Vector,
+  scratch: Scratch,
+): Vector {
+  const perRow = dictionary
+    ? {
+        dtype: vector.dtype,
+        values: codes,
+        validity: vector.validity && gatherValues(1, vector.validity, 1, codes, scratch),
+        dictionary,
+      }
+    : takeRows(vector, codes, scratch);
+  return { ...perRow, validity: bothValid(perRow.validity, validity, scratch) };
 }
 
 /** The value of a call on literals, or undefined if it is an error. */
@@ -42,10 +129,8 @@ export function evaluateConstant(call: Call, args: readonly Literal[]): Stored |
   try {
     const scratch = { rows: 1, arena };
     const vectors = args.map(({ value, dtype }) => vectorOf([value], dtype, arena));
-    return valueAt(
-      flatten(applyFunction({ ...call, once: (build) => build(arena) }, vectors, scratch), scratch),
-      0,
-    );
+    const bound = new BoundFunction({ ...call, once: (build) => build(arena) }, arena);
+    return valueAt(flatten(bound.apply(vectors, scratch), scratch), 0);
   } catch (error) {
     if (error instanceof ShardframeError) return undefined;
     throw error;

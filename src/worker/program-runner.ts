@@ -4,7 +4,6 @@ import { ShardframeError } from '../core/errors.js';
 import { spreadRows } from '../kernels/choice.js';
 import { vectorOf } from '../kernels/chunk-reader.js';
 import type { Arena } from '../kernels/heap.js';
-import type { CallSite } from '../kernels/kernel.js';
 import { otherFlags, trueFlags } from '../kernels/logic.js';
 import {
   ALL_VALID,
@@ -17,7 +16,7 @@ import {
   type Vector,
 } from '../kernels/vector.js';
 import { type Program, type Step, WHOLE_BATCH } from '../physical/task.js';
-import { applyFunction } from './evaluate.js';
+import { BoundFunction } from './evaluate.js';
 import type { Operator, TaskContext } from './operator.js';
 import { createOperator } from './operators/create.js';
 
@@ -81,9 +80,10 @@ export class ProgramRunner implements Operator {
           values[position] = batch.columns[step.column];
         };
       case 'call': {
-        const site = { ...step, once: this.#context.lasting.nextSlot() };
+        const { lasting, arena } = this.#context;
+        const bound = new BoundFunction({ ...step, once: lasting.nextSlot() }, arena);
         return (scratch) => {
-          values[position] = this.#call(site, scratch);
+          values[position] = this.#call(bound, step, scratch);
         };
       }
       case 'filter':
@@ -119,10 +119,9 @@ export class ProgramRunner implements Operator {
     }
   }
 
-  #call(step: Extract<Step, { op: 'call' }> & CallSite, scratch: Scratch): Vector {
+  #call(bound: BoundFunction, step: Extract<Step, { op: 'call' }>, scratch: Scratch): Vector {
     try {
-      return applyFunction(
-        step,
+      return bound.apply(
         step.args.map((arg) => this.#values[arg]),
         scratch,
       );

@@ -59,12 +59,3 @@ export function castNumbers(
   else if (from === Lane.I8) convertFrom<i8>(to, values, validity, rows, out);
   else convertFrom<u8>(to, values, validity, rows, out);
 }
-
-/** In place. Halves go away from zero. */
-export function roundToWhole(values: usize, rows: i32): void {
-  for (let row = 0; row < rows; row++) {
-    const value = at<f64>(values, row);
-    const whole = trunc(value);
-    put<f64>(values, row, abs(value - whole) >= 0.5 ? whole + copysign<f64>(1, value) : whole);
-  }
-}

@@ -92,6 +92,8 @@ export enum Rescaling {
   /** Halves go away from zero. */
   Round,
   Truncate,
+  Floor,
+  Ceil,
   /** Losing a digit other than 0 is a misfit. */
   Exact,
   /** Too large a value becomes one that is larger than any Decimal, which is enough for comparing. */
@@ -108,7 +110,9 @@ function shiftRegister(places: i32, rescaling: Rescaling): void {
     lost |= divideRegister(load<u32>(POWERS + min(left, 9) * 16));
   const last = divideRegister(10);
   if (rescaling === Rescaling.Round && last >= 5) addToRegister(1);
-  if (rescaling === Rescaling.Exact && (lost | last) !== 0) overflowed = true;
+  if ((lost | last) === 0) return;
+  if (rescaling === (isNegative ? Rescaling.Floor : Rescaling.Ceil)) addToRegister(1);
+  if (rescaling === Rescaling.Exact) overflowed = true;
 }
 
 export function orderOfWide(left: usize, right: usize): i32 {

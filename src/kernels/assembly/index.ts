@@ -32,6 +32,7 @@ export { DEEPEST_JSON, JsonFault, JsonKind } from './json-scan';
 export * from './json-write';
 export * from './key-rows';
 export * from './key-table';
+export * from './maths';
 export * from './move';
 export * from './parquet-bounds';
 export * from './parquet-encode';

@@ -1,5 +1,5 @@
 // Random expressions over a twin: each is a `lazy` Column or Scalar with the model's `values`, one per row.
-import { DType } from 'shardframe';
+import { coalesce, DType, when } from 'shardframe';
 import { KINDS, NUMERIC_KINDS } from '../arbitraries.js';
 import { COMPARISON_NAMES, calculate, compare, FAILS, fit, order } from '../model.js';
 import { abandon } from './dice.js';
@@ -116,6 +116,30 @@ function fillNull(twin, context, kinds, depth) {
   );
 }
 
+/** A chosen value in the kind that all the choices meet in. */
+const met = (value, kind) => (kind === 'String' ? value : fit(value, kind));
+
+function choice(twin, context, kinds, depth) {
+  const [chosen, other] = pair(twin, context, kinds, depth);
+  const condition = expression(twin, context, ['Bool'], depth);
+  const lazy = when(condition.lazy).then(chosen.lazy).otherwise(other.lazy);
+  return combined(lazy, [condition, chosen, other], (isTrue, a, b, kind) => met(isTrue ? a : b, kind));
+}
+
+/** A cast that would fail at the rows that are not chosen. */
+function guardedConversion(twin, context, _, depth) {
+  const term = expression(twin, context, NUMERIC_KINDS, depth);
+  const lazy = when(term.lazy.between(0, 100)).then(term.lazy.cast(DType.Int8)).otherwise(-1);
+  return combined(lazy, [term], (value, kind) =>
+    fit(value !== null && value >= 0 && value <= 100 ? value : -1, kind),
+  );
+}
+
+function firstPresent(twin, context, kinds, depth) {
+  const terms = pair(twin, context, kinds, depth);
+  return combined(coalesce(terms.map(({ lazy }) => lazy)), terms, (a, b, kind) => met(a ?? b, kind));
+}
+
 function fillNan(twin, context, _, depth) {
   const term = expression(twin, context, NUMERIC_KINDS, depth);
   const fill = context.dice.pick([null, 0, 1.5]);
@@ -134,8 +158,8 @@ function persisted(twin, context, kinds, depth) {
   return { lazy: lazy.persist(), values };
 }
 
-const OF_ANY_KIND = [fillNull, shift, persisted];
-const OF_NUMBERS = [arithmetic, arithmetic, arithmetic, conversion, fillNan];
+const OF_ANY_KIND = [fillNull, choice, firstPresent, shift, persisted];
+const OF_NUMBERS = [arithmetic, arithmetic, arithmetic, conversion, guardedConversion, fillNan];
 const OF_BOOLS = [comparison, comparison, comparison, logic, logic, presence, membership];
 
 /** A Column of one of `kinds`. */

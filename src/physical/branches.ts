@@ -1,0 +1,50 @@
+// What the two branches of an `ifElse` have in common. `isMissing` tells what has not been compiled yet.
+import { DType } from '../core/dtypes.js';
+import { engineCall, literal } from '../plan/expressions.js';
+import type { Call, Expr } from '../plan/nodes.js';
+import { postOrder } from '../plan/walk.js';
+
+type IsMissing = (expr: Expr) => boolean;
+
+function missingCalls(exprs: readonly Expr[], isMissing: IsMissing): Call[] {
+  return exprs.filter((expr): expr is Call => expr.kind === 'call' && isMissing(expr));
+}
+
+/** The calls at which the branches meet, each after those that it uses. */
+export function sharedByBranches({ args: [, ...branches] }: Call, isMissing: IsMissing): Call[] {
+  const roots = missingCalls(branches, isMissing);
+  if (roots.length < 2) return [];
+  const argsOf = ({ args }: Call) => missingCalls(args, isMissing);
+  const [left, right] = roots.map((root) => postOrder([root], argsOf));
+  const inLeft = new Set(left);
+  const shared = new Set(right.filter((call) => inLeft.has(call)));
+  const reached = new Set(postOrder(roots, (call) => (shared.has(call) ? [] : argsOf(call))));
+  return [...shared].filter((call) => reached.has(call));
+}
+
+/** All rows, none, or those at which an expression is true. */
+type Demand = boolean | Expr;
+
+function choose(condition: Demand, chosen: Demand, other: Demand): Demand {
+  if (typeof condition === 'boolean') return condition ? chosen : other;
+  if (chosen === other) return chosen;
+  const asExpr = (demand: Demand) => (typeof demand === 'boolean' ? literal(demand, DType.Bool) : demand);
+  return engineCall('ifElse', DType.Bool, [condition, asExpr(chosen), asExpr(other)]);
+}
+
+function either(left: Demand, right: Demand): Demand {
+  return right === false || left === right ? left : choose(left, true, right);
+}
+
+/** The rows at which computing `root` comes to `wanted`. */
+export function demandFor(wanted: Call, root: Call, isMissing: IsMissing): Demand {
+  const demands = new Map<Expr, Demand>();
+  for (const call of postOrder([root], (each) =>
+    each === wanted ? [] : missingCalls(each.args, isMissing),
+  )) {
+    const ofArgs = call.args.map((arg) => demands.get(arg) ?? false);
+    const ways = call.name === 'ifElse' ? [ofArgs[0], choose(call.args[0], ofArgs[1], ofArgs[2])] : ofArgs;
+    demands.set(call, call === wanted || ways.reduce(either, false));
+  }
+  return demands.get(root) ?? false;
+}
