@@ -1,5 +1,11 @@
 import { check, STRING } from '../core/checks.js';
-import { checkReductionOptions, type ReductionOptions, type SpreadOptions } from './reduction.js';
+import {
+  checkParameter,
+  checkReductionOptions,
+  type PickOptions,
+  type ReductionOptions,
+  type SpreadOptions,
+} from './reduction.js';
 import { knownText, type Scalar } from './scalar.js';
 import type { ReductionKind } from './types.js';
 
@@ -17,10 +23,20 @@ export class Aggregation<
   readonly column: Source;
   /** @internal */
   readonly options: SpreadOptions;
+  /** @internal */
+  readonly parameter: number | undefined;
 
-  private constructor(kind: Kind, column: Source, name: Name, options: SpreadOptions = {}) {
+  private constructor(
+    kind: Kind,
+    column: Source,
+    name: Name,
+    options: SpreadOptions = {},
+    parameter?: number,
+  ) {
     check('A column name', column, STRING);
     checkReductionOptions(kind, options);
+    checkParameter(kind, parameter);
+    this.parameter = parameter;
     this.kind = kind;
     this.column = column;
     this.name = name;
@@ -29,7 +45,13 @@ export class Aggregation<
 
   /** The same aggregation under another name. */
   rename<NewName extends string>(name: NewName | Scalar): Aggregation<Kind, Source, NewName> {
-    return new Aggregation(this.kind, this.column, knownText('The new name', name) as NewName, this.options);
+    return new Aggregation(
+      this.kind,
+      this.column,
+      knownText('The new name', name) as NewName,
+      this.options,
+      this.parameter,
+    );
   }
 
   /** The number of rows in each group, named `size`. */
@@ -120,6 +142,45 @@ export class Aggregation<
     options?: SpreadOptions,
   ): Aggregation<'std', Source, Source> {
     return new Aggregation('std', column, column, options);
+  }
+
+  /** See `Column.quantile`. */
+  static quantile<Source extends string>(
+    column: Source,
+    q: number,
+    options?: ReductionOptions,
+  ): Aggregation<'quantile', Source, Source> {
+    return new Aggregation('quantile', column, column, options, q);
+  }
+
+  /** See `Column.first`. */
+  static first<Source extends string>(
+    column: Source,
+    options?: PickOptions,
+  ): Aggregation<'first', Source, Source> {
+    return new Aggregation('first', column, column, options);
+  }
+
+  /** See `Column.last`. */
+  static last<Source extends string>(
+    column: Source,
+    options?: PickOptions,
+  ): Aggregation<'last', Source, Source> {
+    return new Aggregation('last', column, column, options);
+  }
+
+  /** See `Column.topK`. */
+  static topK<Source extends string>(
+    column: Source,
+    k: number,
+    options?: ReductionOptions,
+  ): Aggregation<'topK', Source, Source> {
+    return new Aggregation('topK', column, column, options, k);
+  }
+
+  /** See `Column.toList`. */
+  static toList<Source extends string>(column: Source): Aggregation<'toList', Source, Source> {
+    return new Aggregation('toList', column, column);
   }
 
   /** See `Column.var`. */

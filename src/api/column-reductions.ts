@@ -1,7 +1,8 @@
-import type { DType } from '../core/dtype.js';
+import type { DType, List } from '../core/dtype.js';
 import type { Column } from './column.js';
 import { ColumnFunctions } from './column-functions.js';
-import type { ReductionOptions, SpreadOptions } from './reduction.js';
+import type { Typed } from './expression.js';
+import type { PickOptions, ReductionOptions, SpreadOptions } from './reduction.js';
 import type { Scalar } from './scalar.js';
 import type { Needs, Reduced, Reducible, ReductionKind } from './types.js';
 
@@ -13,7 +14,18 @@ export abstract class ColumnReductions<D extends DType, Name extends string> ext
   Name
 > {
   /** @internal */
-  abstract reduce<Result extends DType>(kind: ReductionKind, options?: SpreadOptions): Scalar<Result>;
+  abstract reduce<Result extends DType>(
+    kind: ReductionKind,
+    options?: SpreadOptions,
+    parameter?: number,
+  ): Scalar<Result>;
+
+  /** @internal */
+  abstract reducePairs<Result extends DType>(
+    kind: 'corr' | 'cov',
+    other: unknown,
+    options?: SpreadOptions,
+  ): Scalar<Result>;
 
   /** @internal */
   abstract accumulate<Result extends DType>(
@@ -96,6 +108,57 @@ export abstract class ColumnReductions<D extends DType, Name extends string> ext
   /** The variance; null unless there are more values than `correction`. */
   var<Own extends DType>(this: Taking<Own, 'var'>, options?: SpreadOptions): Scalar<Reduced<'var', Own>> {
     return this.reduce('var', options);
+  }
+
+  /** The exact value that a share `q` of the others lie below, interpolated linearly; null if there are none. */
+  quantile<Own extends DType>(
+    this: Taking<Own, 'quantile'>,
+    q: number,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'quantile', Own>> {
+    return this.reduce('quantile', options, q);
+  }
+
+  /** Pearson's correlation, over the rows that have both values. Null for fewer than two, and NaN if a side is constant. */
+  corr<Own extends DType, Other extends DType>(
+    this: Taking<Own, 'corr'>,
+    other: Typed<Other, 'Column'> & Needs<Other, Reducible<'corr'>>,
+    options?: ReductionOptions,
+  ): Scalar<Reduced<'corr', Own>> {
+    return this.reducePairs('corr', other, options);
+  }
+
+  /** The covariance, over the rows that have both values; null unless there are more than `correction`. */
+  cov<Own extends DType, Other extends DType>(
+    this: Taking<Own, 'cov'>,
+    other: Typed<Other, 'Column'> & Needs<Other, Reducible<'cov'>>,
+    options?: SpreadOptions,
+  ): Scalar<Reduced<'cov', Own>> {
+    return this.reducePairs('cov', other, options);
+  }
+
+  /** The value in the first row, or with `skipNulls: true` the first that is not null; null if there is none. */
+  first(options?: PickOptions): Scalar<D> {
+    return this.reduce('first', options);
+  }
+
+  /** The value in the last row, or with `skipNulls: true` the last that is not null; null if there is none. */
+  last(options?: PickOptions): Scalar<D> {
+    return this.reduce('last', options);
+  }
+
+  /** A List of the `k` greatest values, greatest first; of all, if there are fewer. NaN is greater than every number. */
+  topK<Own extends DType>(
+    this: Taking<Own, 'topK'>,
+    k: number,
+    options?: ReductionOptions,
+  ): Scalar<List<Own>> {
+    return this.reduce('topK', options, k);
+  }
+
+  /** A List of all values, nulls too, in the order of their rows. */
+  toList(): Scalar<List<D>> {
+    return this.reduce('toList');
   }
 
   /** The greatest value so far. A null row stays null; with `skipNulls: false`, so do all after it. */

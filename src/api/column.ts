@@ -1,4 +1,4 @@
-import { check, checkOptions, INTEGER } from '../core/checks.js';
+import { check, checkOptions, INTEGER, STRING } from '../core/checks.js';
 import {
   type Bool,
   type Datetime,
@@ -9,6 +9,7 @@ import {
   type IntegerDType,
   isInteger,
   isNumeric,
+  type List,
   type NumericDType,
   type Time,
   type TimeUnit,
@@ -20,9 +21,11 @@ import type { Partition } from '../partition/partition.js';
 import { readColumn, readTypedArray } from '../partition/to-values.js';
 import type { HeldTable } from '../physical/held-table.js';
 import { fillNan, isInList, isInPlan, unixTimestamp } from '../plan/compound.js';
+import { explodePlan } from '../plan/explode.js';
 import { call, cast, fillNull, wrongDType } from '../plan/expressions.js';
-import type { Expr, Plan } from '../plan/nodes.js';
+import type { Expr, Plan, Reduce } from '../plan/nodes.js';
 import {
+  aggregatePlan,
   cumulativePlan,
   filterPlan,
   projectPlan,
@@ -31,9 +34,11 @@ import {
   shiftPlan,
   slicePlan,
 } from '../plan/plans.js';
+import { reduce } from '../plan/reductions.js';
+import { ColumnList } from './column-list.js';
 import { ColumnReductions } from './column-reductions.js';
 import { compute } from './compute.js';
-import type { DataFrame } from './dataframe.js';
+import { DataFrame } from './dataframe.js';
 import { type Checked, type Operand, type Typed, termOf } from './expression.js';
 import { hold } from './lazy.js';
 import { type ReductionOptions, reductionOf, type SpreadOptions, skipNullsIn } from './reduction.js';
@@ -50,7 +55,16 @@ import { align, FREE_STANDING, newRows, persistedRows, type Rows } from './rows.
 import { checkRunOptions, type RunOptions, run, runAll, VALUE_RULES, type ValueOptions } from './run.js';
 import { knownText, Scalar } from './scalar.js';
 import { isSequence } from './tables.js';
-import type { ComparableTo, Filled, Needs, PlainFor, ReductionKind, TypedArrayOf, ValueOf } from './types.js';
+import type {
+  ComparableTo,
+  Filled,
+  Flatten,
+  Needs,
+  PlainFor,
+  ReductionKind,
+  TypedArrayOf,
+  ValueOf,
+} from './types.js';
 
 type Dated<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime>;
 type Timed<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime | Time>;
@@ -136,6 +150,32 @@ export class Column<
     return this.#withOtherRows(
       uniqueRowNumbers(this.#rows.plan, [this.term.expr], skipNullsIn('uniqueIndices', options)),
     );
+  }
+
+  /**
+   * A frame of each distinct value, null among them, and how often it occurs: the most frequent first, and equally
+   * frequent ones in order. The counts are named `count`, unless `name` says otherwise.
+   */
+  valueCounts<Counts extends string = 'count'>(
+    options: { readonly name?: Counts } = {},
+  ): DataFrame<Flatten<Record<Name, D> & Record<Counts, Int64>>> {
+    checkOptions('valueCounts', options, { name: STRING });
+    const counts = aggregatePlan(this.#rows.plan, [this.name], [this.term.expr], [reduce('len', [])]);
+    const plan = sorted('valueCounts', counts, counts.columns.toReversed(), { ascending: [false, true] });
+    const names = [this.name, options.name ?? 'count'];
+    return new DataFrame(
+      newRows(plan),
+      ColumnList.of(names, plan.columns, "Pass another, as in { name: 'n' }."),
+    );
+  }
+
+  /** The items of each List, one after another. A List that is empty or null gives one null. */
+  explode<Own extends DType>(
+    this: Column<Own> & Needs<Own, List>,
+  ): Column<Own extends List<infer Item> ? Item : never, Name>;
+  explode(): unknown {
+    const [plan, [item]] = explodePlan(this.#rows.plan, [this.term.expr]);
+    return this.#withOtherRows([plan, item]);
   }
 
   /** The values moved down by `offset` rows, or up if it is negative, with nulls in the gap. */
@@ -296,11 +336,23 @@ export class Column<
   }
 
   /** @internal */
-  reduce<Result extends DType>(kind: ReductionKind, options: SpreadOptions = {}): Scalar<Result> {
-    return new Scalar(
-      { expr: reduceAll(this.#rows.plan, reductionOf(kind, this.term.expr, options)), rows: undefined },
-      this.parentDataFrame,
-    );
+  reduce<Result extends DType>(
+    kind: ReductionKind,
+    options: SpreadOptions = {},
+    parameter?: number,
+  ): Scalar<Result> {
+    return this.#scalarOf(this.#rows, reductionOf(kind, this.term.expr, options, { parameter }));
+  }
+
+  /** @internal */
+  reducePairs<Result extends DType>(
+    kind: 'corr' | 'cov',
+    other: unknown,
+    options: SpreadOptions = {},
+  ): Scalar<Result> {
+    check(`The other side of ${kind}`, other, [(value) => value instanceof Column, 'a Column']);
+    const { rows, exprs } = align(this.#rows, [termOf(other)]);
+    return this.#scalarOf(rows, reductionOf(kind, this.term.expr, options, { other: exprs[0] }));
   }
 
   /** @internal */
@@ -326,6 +378,10 @@ export class Column<
   computed(partitions: readonly Partition[]): Column {
     const { plan, table } = hold(this.toPlan(), partitions);
     return new Column(this.name, plan.columns[0], { plan, lineage: FREE_STANDING }, null, table);
+  }
+
+  #scalarOf<Result extends DType>(rows: Rows, reduction: Reduce): Scalar<Result> {
+    return new Scalar({ expr: reduceAll(rows.plan, reduction), rows: undefined }, this.parentDataFrame);
   }
 
   #withSameRows<Result extends DType>([plan, expr]: Source): Column<Result, Name> {

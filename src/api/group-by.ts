@@ -13,7 +13,13 @@ import { Column } from './column.js';
 import { ColumnList } from './column-list.js';
 import type { DataFrame } from './dataframe.js';
 import { type Typed, termOf } from './expression.js';
-import { checkReductionOptions, type ReductionOptions, type SpreadOptions } from './reduction.js';
+import {
+  checkParameter,
+  checkReductionOptions,
+  type PickOptions,
+  type ReductionOptions,
+  type SpreadOptions,
+} from './reduction.js';
 import { newRows, type Rows } from './rows.js';
 import { Scalar } from './scalar.js';
 import type {
@@ -120,7 +126,9 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
           );
         return [
           item.name,
-          item.kind === 'len' ? group.size() : group.col(item.column).reduce(item.kind, item.options),
+          item.kind === 'len'
+            ? group.size()
+            : group.col(item.column).reduce(item.kind, item.options, item.parameter),
         ];
       }),
     );
@@ -191,6 +199,31 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
     return this.#each('var', options);
   }
 
+  /** The exact quantile `q` of every column but the keys. */
+  quantile(q: number, options?: ReductionOptions): EachReduced<S, Keys, 'quantile'> {
+    return this.#each('quantile', options, q);
+  }
+
+  /** The value in each group's first row, of every column but the keys. */
+  first(options?: PickOptions): EachReduced<S, Keys, 'first'> {
+    return this.#each('first', options);
+  }
+
+  /** The value in each group's last row, of every column but the keys. */
+  last(options?: PickOptions): EachReduced<S, Keys, 'last'> {
+    return this.#each('last', options);
+  }
+
+  /** A List of the `k` greatest values of every column but the keys. */
+  topK(k: number, options?: ReductionOptions): EachReduced<S, Keys, 'topK'> {
+    return this.#each('topK', options, k);
+  }
+
+  /** A List of all values, in the order of their rows, of every column but the keys. */
+  toList(): EachReduced<S, Keys, 'toList'> {
+    return this.#each('toList');
+  }
+
   /** A short description, which computes nothing. */
   toString(): string {
     return `GroupBy ${this.#keys.names.map(quoted).join(', ')}`;
@@ -201,10 +234,13 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
     return this.toString();
   }
 
-  #each<Frame>(kind: ReductionKind, options?: SpreadOptions): Frame {
+  #each<Frame>(kind: ReductionKind, options?: SpreadOptions, parameter?: number): Frame {
+    checkParameter(kind, parameter);
     checkReductionOptions(kind, options ?? {});
     const names = this.#columns.names.filter((name) => !this.#keys.has(name));
-    return this.#aggregate((group) => names.map((name) => [name, group.col(name).reduce(kind, options)]));
+    return this.#aggregate((group) =>
+      names.map((name) => [name, group.col(name).reduce(kind, options, parameter)]),
+    );
   }
 
   #aggregate<Frame>(

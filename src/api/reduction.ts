@@ -1,5 +1,5 @@
 // From a reduction's name and options to its node: the one path for Columns, frames, rows and groups.
-import { checkOptions, type Rule } from '../core/checks.js';
+import { check, checkOptions, type Rule, wholeNumber } from '../core/checks.js';
 import { isNumeric } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
@@ -21,6 +21,17 @@ export interface SpreadOptions extends ReductionOptions {
   readonly correction?: number | Scalar;
 }
 
+export interface PickOptions {
+  /** With `true`, the first or last value that is not null. Default: false, which takes the row whatever it holds. */
+  readonly skipNulls?: boolean | Scalar;
+}
+
+/** What some reductions take beside their column: the q of `quantile`, the k of `topK`, or the other side of `corr` and `cov`. */
+export interface Extras {
+  readonly parameter?: number;
+  readonly other?: Expr;
+}
+
 const SKIP_NULLS: Rule = [
   (value) => typeof value === 'boolean' || (value instanceof Scalar && value.dtype.kind === 'Bool'),
   'true, false or a Bool Scalar',
@@ -35,7 +46,7 @@ export function checkReductionOptions(
   options: SpreadOptions,
   others: Readonly<Record<string, Rule>> = {},
 ): void {
-  const isSpread = name === 'std' || name === 'var';
+  const isSpread = name === 'std' || name === 'var' || name === 'cov';
   checkOptions(name, options, {
     skipNulls: SKIP_NULLS,
     ...(isSpread && { correction: CORRECTION }),
@@ -49,11 +60,33 @@ export function skipNullsIn(name: string, options: ReductionOptions): Expr {
   return termOf(options.skipNulls ?? true).expr;
 }
 
-export function reductionOf(name: ReductionKind, value: Expr, options: SpreadOptions): Reduce {
-  const skipNulls = skipNullsIn(name, options);
+export function checkParameter(name: ReductionKind, parameter: unknown): void {
+  if (name === 'topK') check('The k of topK', parameter, wholeNumber(0));
+  if (name === 'quantile')
+    check('The q of quantile', parameter, [
+      (q) => typeof q === 'number' && q >= 0 && q <= 1,
+      'a number from 0 to 1',
+    ]);
+}
+
+export function reductionOf(
+  name: ReductionKind,
+  value: Expr,
+  options: SpreadOptions,
+  { parameter, other }: Extras = {},
+): Reduce {
+  checkReductionOptions(name, options);
+  checkParameter(name, parameter);
+  const skipNulls = options.skipNulls === undefined ? undefined : termOf(options.skipNulls).expr;
   const correction =
     options.correction === undefined ? undefined : cast(termOf(options.correction).expr, DType.Float64);
-  return reduce(name, name === 'len' ? [] : [value], skipNulls, correction);
+  return reduce(
+    name,
+    name === 'len' ? [] : other ? [value, other] : [value],
+    skipNulls,
+    correction,
+    parameter,
+  );
 }
 
 /** The reduction of each row's values, in the dtype that holds them all. */

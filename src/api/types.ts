@@ -239,8 +239,15 @@ export type ReductionKind =
   | 'prod'
   | 'mean'
   | 'median'
+  | 'quantile'
   | 'std'
-  | 'var';
+  | 'var'
+  | 'corr'
+  | 'cov'
+  | 'first'
+  | 'last'
+  | 'topK'
+  | 'toList';
 
 /** The dtypes that a reduction takes. */
 export type Reducible<Kind extends ReductionKind> = Kind extends 'any' | 'all'
@@ -249,11 +256,11 @@ export type Reducible<Kind extends ReductionKind> = Kind extends 'any' | 'all'
     ? NumericDType | Bool | Decimal | Duration
     : Kind extends 'prod'
       ? NumericDType | Bool
-      : Kind extends 'var'
+      : Kind extends 'var' | 'corr' | 'cov'
         ? NumericDType | Bool | Decimal
-        : Kind extends 'mean' | 'median' | 'std'
+        : Kind extends 'mean' | 'median' | 'quantile' | 'std'
           ? Calculable | Bool
-          : Kind extends 'min' | 'max' | 'nUnique'
+          : Kind extends 'min' | 'max' | 'nUnique' | 'topK'
             ? Exclude<DType, List | Struct>
             : DType;
 
@@ -287,11 +294,15 @@ export type Reduced<Kind extends ReductionKind, D extends DType> = Kind extends 
   ? Int64
   : Kind extends 'any' | 'all'
     ? Bool
-    : Kind extends 'min' | 'max'
+    : Kind extends 'min' | 'max' | 'first' | 'last'
       ? D
-      : DType extends D
-        ? LikelyNumber
-        : Extract<ReduceEach<Kind, D>, DType>;
+      : Kind extends 'topK' | 'toList'
+        ? List<D>
+        : Kind extends 'corr' | 'cov'
+          ? Float64
+          : DType extends D
+            ? LikelyNumber
+            : Extract<ReduceEach<Kind, D>, DType>;
 
 export type NameIn<S extends Schema> = keyof S & string;
 

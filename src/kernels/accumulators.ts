@@ -2,21 +2,10 @@
 import type { DType } from '../core/dtype.js';
 import { laneOf, widthOf } from '../core/storage.js';
 import { widen } from './casts/numbers.js';
-import { ValueList } from './chunk-builder.js';
 import type { Arena } from './heap.js';
-import { kernels, laneCode } from './module.js';
-import {
-  ALL_VALID,
-  CODE_BYTES,
-  gatherValues,
-  itemsOf,
-  orderById,
-  type Scratch,
-  selectRows,
-  takeRows,
-  type Vector,
-} from './vector.js';
-import { VectorBuffer } from './vector-buffer.js';
+import { lists, pick } from './keeping-accumulators.js';
+import { kernels, laneCode, setWord } from './module.js';
+import { bothValid, type Scratch, type Vector } from './vector.js';
 
 /** Where one accumulator's state lies, and the group of each row; see assembly/states.ts. */
 export interface Target extends Scratch {
@@ -24,6 +13,7 @@ export interface Target extends Scratch {
   readonly stride: number;
   /** 0 if there is only one group. */
   readonly groups: number;
+  readonly groupCount: number;
   readonly trail: number;
 }
 
@@ -31,10 +21,10 @@ export interface Target extends Scratch {
 export interface Accumulator {
   /** The state is null until there is a value, and a validity byte follows it. */
   readonly isNullable?: boolean;
-  update(target: Target, value: Vector): void;
+  update(target: Target, value: Vector, other?: Vector): void;
   merge(target: Target, state: readonly Vector[]): void;
-  /** For a state that grows, and so is kept elsewhere: its size, and its one column for the listed groups. */
-  readonly own?: { bytes(): number; column(groups: number, groupCount: number, scratch: Scratch): Vector };
+  /** For a state that grows, and so is kept elsewhere: its size, and its columns for the listed groups. */
+  readonly own?: { bytes(): number; columns(groups: number, groupCount: number, scratch: Scratch): Vector[] };
 }
 
 function count(): Accumulator {
@@ -172,66 +162,43 @@ function extreme(greatest: boolean, arena: Arena): Accumulator {
   };
 }
 
-/** Keeps values in order of arrival, each with its group, and sorts them by group when asked for. */
-function values([dtype]: readonly DType[], arena: Arena): Accumulator {
-  const items = new VectorBuffer(dtype.kind === 'List' ? dtype.item : dtype, arena);
-  const owners = new ValueList(arena);
-  const sortedArena = arena.child();
-  let lists: Vector | undefined;
-
-  const add = (added: Vector, groups: number, scratch: Scratch) => {
-    items.append(added, scratch);
-    if (groups) owners.append(groups, scratch.rows * CODE_BYTES);
-    lists = undefined;
-  };
-  const groupsOf = ({ groups }: Target, selection: number, scratch: Scratch) =>
-    groups && gatherValues(CODE_BYTES, groups, CODE_BYTES, selection, scratch);
-
-  const sortByGroup = (groupCount: number): Vector => {
-    sortedArena.reset();
-    const scratch = { rows: items.rows, arena: sortedArena };
-    const views = sortedArena.filled(groupCount * 8, 0);
-    if (owners.byteLength === 0) {
-      kernels.viewsOfRows(0, items.rows, 1, views);
-      return { dtype, values: views, validity: ALL_VALID, children: [items.vector] };
-    }
-    const { starts, order } = orderById(owners.address, groupCount, scratch);
-    kernels.viewsFromOffsets(starts, 0, groupCount, views);
-    return { dtype, values: views, validity: ALL_VALID, children: [takeRows(items.vector, order, scratch)] };
-  };
-
+function comoments(): Accumulator {
   return {
-    update(target, value) {
-      if (value.validity === ALL_VALID) return add(value, target.groups, target);
-      const present = selectRows(value.validity, target);
-      add(
-        { ...takeRows(value, present.selection, present), validity: ALL_VALID },
-        groupsOf(target, present.selection, present),
-        present,
+    update(target, left, right = left) {
+      const validity = bothValid(left.validity, right.validity, target);
+      kernels.updateComoments(
+        target.states,
+        target.stride,
+        target.groups,
+        left.values,
+        right.values,
+        validity,
+        target.rows,
       );
     },
-    merge(target, [partials]) {
-      const { items: added, owners: rows, scratch } = itemsOf(partials, target);
-      add(added, groupsOf(target, rows, scratch), scratch);
-    },
-    own: {
-      bytes: () => items.byteLength + owners.byteLength,
-      column(groups, groupCount, scratch) {
-        lists ??= sortByGroup(groupCount);
-        return takeRows(lists, groups, scratch);
-      },
+    merge({ states, stride, groups, rows, arena }, state) {
+      const columns = arena.allocate(state.length * 4);
+      for (const [position, { values }] of state.entries()) setWord(columns, position, values);
+      kernels.mergeComoments(states, stride, groups, columns, rows);
     },
   };
 }
 
-/** Each gets the dtypes of its state, and an arena that lives as long as the state does. */
+/** Each gets the dtypes of its state, an arena that lives as long as the state does, and its spec's limit. */
 export const ACCUMULATORS = {
   count,
   integerSum,
   floatSum,
   product,
   moments,
-  values,
+  comoments,
   min: (_, arena) => extreme(false, arena),
   max: (_, arena) => extreme(true, arena),
-} satisfies Record<string, (state: readonly DType[], arena: Arena) => Accumulator>;
+  values: ([dtype], arena) => lists(dtype, arena, { skipsNulls: true }),
+  list: ([dtype], arena) => lists(dtype, arena, { skipsNulls: false }),
+  top: ([dtype], arena, limit) => lists(dtype, arena, { skipsNulls: true, limit }),
+  firstRow: ([dtype], arena) => pick(dtype, arena, { last: false, skipsNulls: false }),
+  lastRow: ([dtype], arena) => pick(dtype, arena, { last: true, skipsNulls: false }),
+  firstValue: ([dtype], arena) => pick(dtype, arena, { last: false, skipsNulls: true }),
+  lastValue: ([dtype], arena) => pick(dtype, arena, { last: true, skipsNulls: true }),
+} satisfies Record<string, (state: readonly DType[], arena: Arena, limit?: number) => Accumulator>;

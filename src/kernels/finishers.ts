@@ -52,7 +52,13 @@ export const finishProduct: Kernel = ([firsts, seconds], scratch, { dtype }) => 
   return { dtype, values, validity: firsts.validity };
 };
 
-export const median: Kernel = ([lists], scratch, { dtype }) => {
+export const correlation: Kernel = ([lefts, rights, products], scratch, { dtype }) => {
+  const values = allocateValues(dtype, scratch);
+  kernels.correlations(lefts.values, rights.values, products.values, scratch.rows, values);
+  return { dtype, values, validity: products.validity };
+};
+
+export const quantile: Kernel = ([lists], scratch, { dtype, options }) => {
   const { rows, arena } = scratch;
   const { items, scratch: itemScratch } = itemsOf(lists, scratch);
   const views = arena.allocate(rows * 8);
@@ -60,7 +66,7 @@ export const median: Kernel = ([lists], scratch, { dtype }) => {
   // The items are a copy already, and each list's words go no further than its own end.
   const { values } = normalizeKey(items, itemScratch);
   return convertWith(lists, dtype, scratch, (validity, out) =>
-    kernels.medians(isFloat(dtype), views, values, rows, items.values, out, validity),
+    kernels.quantiles(isFloat(dtype), Number(options?.q), views, values, rows, items.values, out, validity),
   );
 };
 
@@ -78,7 +84,7 @@ export const countDistinct: Kernel = ([lists], scratch, { dtype }) => {
 
 /** Runs an accumulator across its arguments, with each row as a group. Gives a Struct of the state. */
 export const accumulateAcross: Kernel = (args, scratch, { dtype, options }) => {
-  const spec = { kind: options?.kind, takesValue: true, state: childDTypes(dtype) } as AccumulatorSpec;
+  const spec = { kind: options?.kind as AccumulatorSpec['kind'], valueCount: 1, state: childDTypes(dtype) };
   const states = new GroupStates([spec], scratch.arena);
   const everyRow = sequence(0, 1, scratch);
   states.growTo(scratch.rows);

@@ -20,9 +20,11 @@ const NO_VALUE: Vector = { dtype: DType.Bool, values: 0, validity: ALL_VALID };
 
 export interface AccumulatorSpec {
   readonly kind: keyof typeof ACCUMULATORS;
-  /** Whether it takes a value; only a count of rows does not. */
-  readonly takesValue: boolean;
+  /** How many values it takes of each row: none for a count of rows, two for comoments, else one. */
+  readonly valueCount: number;
   readonly state: readonly DType[];
+  /** How many values `top` keeps. */
+  readonly limit?: number;
 }
 
 interface Placed extends AccumulatorSpec {
@@ -57,7 +59,7 @@ export class GroupStates {
   constructor(specs: readonly AccumulatorSpec[], arena: Arena) {
     this.#region = arena.region();
     for (const spec of specs) {
-      const accumulator = ACCUMULATORS[spec.kind](spec.state, arena);
+      const accumulator = ACCUMULATORS[spec.kind](spec.state, arena, spec.limit);
       const offsets = [0];
       for (const dtype of spec.state) offsets.push(offsets[offsets.length - 1] + Math.max(widthOf(dtype), 8));
       this.#placed.push({ ...spec, accumulator, offset: this.#stride, offsets });
@@ -78,12 +80,15 @@ export class GroupStates {
     this.#count = count;
   }
 
-  /** `values` are those of the accumulators that take one. */
+  /** `values` are those that the accumulators take, one after another. */
   update(groups: number, values: readonly Vector[], scratch: Scratch): void {
     let next = 0;
     for (const placed of this.#placed) {
-      const value = placed.takesValue ? flatten(values[next++], scratch) : NO_VALUE;
-      placed.accumulator.update(this.#target(placed, groups, NO_TRAIL, scratch), value);
+      const [value = NO_VALUE, other] = values
+        .slice(next, next + placed.valueCount)
+        .map((each) => flatten(each, scratch));
+      next += placed.valueCount;
+      placed.accumulator.update(this.#target(placed, groups, NO_TRAIL, scratch), value, other);
     }
   }
 
@@ -94,7 +99,7 @@ export class GroupStates {
     let next = 0;
     return this.#placed.flatMap((placed) => {
       const trail = scratch.arena.filled(scratch.rows * stride, 0);
-      const value = placed.takesValue ? flatten(values[next++], scratch) : NO_VALUE;
+      const value = placed.valueCount > 0 ? flatten(values[next++], scratch) : NO_VALUE;
       placed.accumulator.update(this.#target(placed, groups, trail, scratch), value);
       return stateColumns(placed, trail, stride, everyRow, scratch);
     });
@@ -115,12 +120,20 @@ export class GroupStates {
   columnsOf(groups: number, scratch: Scratch): Vector[] {
     return this.#placed.flatMap(
       (placed) =>
-        placed.accumulator.own?.column(groups, this.#count, scratch) ??
+        placed.accumulator.own?.columns(groups, this.#count, scratch) ??
         stateColumns(placed, this.#region.address + placed.offset, this.#stride, groups, scratch),
     );
   }
 
   #target({ offset }: Placed, groups: number, trail: number, { rows, arena }: Scratch): Target {
-    return { rows, arena, states: this.#region.address + offset, stride: this.#stride, groups, trail };
+    return {
+      rows,
+      arena,
+      states: this.#region.address + offset,
+      stride: this.#stride,
+      groups,
+      groupCount: this.#count,
+      trail,
+    };
   }
 }

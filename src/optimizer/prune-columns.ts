@@ -53,7 +53,11 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
         else ask(plan.input, needed());
         ask(plan.input, [plan.predicate]);
         break;
+      case 'explode':
+        ask(plan.input, [...columnsFrom(plan.input, 0, need.keys), ...plan.lists]);
+        break;
       case 'slice':
+      case 'repartition':
         ask(plan.input, needed());
         break;
       case 'sort':

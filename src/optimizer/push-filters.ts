@@ -39,6 +39,10 @@ class Pusher {
         return { ...plan, input: below(plan.input, substituter(({ key }) => plan.exprs[key])(predicate)) };
       case 'sort':
         return { ...plan, input: below(plan.input) };
+      case 'explode':
+        return columnsIn([predicate]).every(({ key }) => key < plan.offset)
+          ? { ...plan, input: below(plan.input) }
+          : undefined;
       case 'concat':
         return { ...plan, inputs: plan.inputs.map((input) => below(input)) };
       case 'aggregate': {

@@ -30,7 +30,9 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
       case 'scalar':
         return node.key;
       case 'reduce':
-        return node.name;
+        return [node.name, node.parameter];
+      case 'repartition':
+        return node.count;
       case 'scan':
         return [node.scan.identity, node.columns];
       case 'table':
@@ -50,6 +52,7 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
       case 'number':
       case 'shift':
       case 'cumulative':
+      case 'explode':
       case 'concat':
       case 'filter':
       case 'zip':

@@ -120,3 +120,22 @@ export function sharesOf(partitions: readonly Partition[]): Map<number | undefin
   }
   return shares;
 }
+
+/** Marks the rows as `count` shares, whose lengths differ by one at most. */
+export function shareEvenly(partitions: readonly Partition[], count: number): Partition[] {
+  const rows = countRows(partitions);
+  const lengthOf = (share: number) => Math.floor(rows / count) + Number(share < rows % count);
+  const marked: Partition[] = [];
+  let share = 0;
+  let room = lengthOf(0);
+  for (const partition of partitions) {
+    for (let start = 0; start < partition.rows; ) {
+      const end = Math.min(start + room, partition.rows);
+      marked.push({ ...slicePartition(partition, start, end), share });
+      room -= end - start;
+      start = end;
+      if (room === 0) room = lengthOf(++share);
+    }
+  }
+  return marked;
+}

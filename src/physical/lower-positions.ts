@@ -4,9 +4,16 @@ import { invalidArgument } from '../core/errors.js';
 import { countOf } from '../core/text.js';
 import { countRows } from '../partition/partition.js';
 import { readColumn } from '../partition/to-values.js';
-import { numberRows, reverseTable, shiftTable, sliceTable, zipTables } from '../partition/views.js';
+import {
+  numberRows,
+  reverseTable,
+  shareEvenly,
+  shiftTable,
+  sliceTable,
+  zipTables,
+} from '../partition/views.js';
 import { call, columnRef, literal } from '../plan/expressions.js';
-import type { NumberPlan, Plan, ShiftPlan, SlicePlan, ZipPlan } from '../plan/nodes.js';
+import type { NumberPlan, Plan, RepartitionPlan, ShiftPlan, SlicePlan, ZipPlan } from '../plan/nodes.js';
 import { columnsFrom, rowsNeededBy, UNIT } from '../plan/plans.js';
 import { type Dataset, type Table, view } from './stages.js';
 import { type Lowerer, type Stream, streamFrom } from './streams.js';
@@ -67,6 +74,21 @@ export function lowerShift(plan: ShiftPlan, lowerer: Lowerer): Stream {
     view([lowerer.collect(plan.input, [plan.value]), lowerer.collect(UNIT, [plan.offset])], shift),
     true,
   );
+}
+
+export function lowerRepartition(plan: RepartitionPlan, lowerer: Lowerer): Stream {
+  const dataset = view([lowerer.collect(plan.input, plan.columns)], (table) =>
+    shareEvenly(table, plan.count),
+  );
+  // Passed on as they are, the parts would still be cut wherever the input was.
+  return streamFrom({
+    kind: 'dataset',
+    plan,
+    dataset,
+    columns: plan.columns,
+    sharing: 'marked',
+    isVirtual: true,
+  });
 }
 
 function zipAll(...tables: Table[]): Table {

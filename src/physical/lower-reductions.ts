@@ -1,12 +1,9 @@
 // Aggregates and cumulative columns, both made of accumulators.
-import type { DType } from '../core/dtype.js';
-import type { AccumulatorSpec } from '../kernels/group-states.js';
-import { stateOf } from '../plan/accumulators.js';
-import { call, cast, columnRef, nullUnless } from '../plan/expressions.js';
-import type { AggregatePlan, CumulativePlan, Expr, Reduce } from '../plan/nodes.js';
+import { call, nullUnless } from '../plan/expressions.js';
+import type { AggregatePlan, CumulativePlan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
-import { finishReduction } from '../plan/reductions.js';
 import { substituter } from '../plan/walk.js';
+import { Accumulation } from './accumulation.js';
 import { operatorProgram } from './program-builder.js';
 import {
   type DatasetOrigin,
@@ -17,42 +14,6 @@ import {
   streamFrom,
   through,
 } from './streams.js';
-import type { AggregateSpec } from './task.js';
-
-/** The accumulators of some reductions; those that need the same one share it. */
-class Accumulation {
-  readonly accumulators: AccumulatorSpec[] = [];
-  /** What those that take a value take. */
-  readonly values: Expr[] = [];
-  readonly state: DType[] = [];
-  readonly #known = new Map<Expr | undefined, Map<string, Expr[]>>();
-
-  /** The result, over the state columns, whose keys start at `firstKey`. */
-  finish(reduction: Reduce, name: string, firstKey: number): Expr {
-    return finishReduction(reduction, (wanted, dtype) => {
-      const source = wanted === 'rows' ? undefined : reduction.args[0];
-      const value = source && cast(source, dtype ?? source.dtype);
-      const kind = wanted === 'rows' ? 'count' : wanted;
-      const known = this.#known.get(source) ?? new Map<string, Expr[]>();
-      this.#known.set(source, known);
-      const identity = `${kind} ${value?.dtype.kind}`;
-      const found = known.get(identity);
-      if (found) return found;
-      const state = stateOf(kind, value?.dtype);
-      if (value) this.values.push(value);
-      this.accumulators.push({ kind, takesValue: value !== undefined, state });
-      const columns = state.map((column) => columnRef(firstKey + this.state.push(column) - 1, name, column));
-      known.set(identity, columns);
-      return columns;
-    });
-  }
-
-  /** The operator that gives each group's keys and state. */
-  spec(keyCount: number): AggregateSpec {
-    const emits = Array.from({ length: keyCount + this.state.length }, (_, position) => position);
-    return { kind: 'aggregate', merges: false, keyCount, accumulators: this.accumulators, emits };
-  }
-}
 
 /** Each task groups its own rows and shuffles the partial states; later tasks merge a range of buckets each, and carry on. */
 export function lowerAggregate(plan: AggregatePlan, lowerer: Lowerer): Stream {
@@ -67,7 +28,7 @@ export function lowerAggregate(plan: AggregatePlan, lowerer: Lowerer): Stream {
   const shuffle = (output: number) =>
     operatorProgram(dtypes, { kind: 'shuffle', output, by: { hashed: update.emits.slice(0, keyCount) } });
   // Merging lists early would only copy them once more.
-  const shrinks = update.accumulators.every(({ kind }) => kind !== 'values');
+  const shrinks = update.accumulators.every(({ kind }) => kind !== 'values' && kind !== 'list');
   const sink: Sink = {
     output: shrinks
       ? { kind: 'partials', dtypes, merge: operatorProgram(dtypes, merge, shuffle(0)) }

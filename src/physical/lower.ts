@@ -14,8 +14,16 @@ import {
 } from '../plan/nodes.js';
 import { childrenOf, postOrder } from '../plan/walk.js';
 import { HeldTable } from './held-table.js';
+import { lowerExplode } from './lower-explode.js';
 import { broadcastSide, lowerJoin } from './lower-join.js';
-import { lowerNumber, lowerShift, lowerSlice, lowerZip, streamOfDataset } from './lower-positions.js';
+import {
+  lowerNumber,
+  lowerRepartition,
+  lowerShift,
+  lowerSlice,
+  lowerZip,
+  streamOfDataset,
+} from './lower-positions.js';
 import { lowerAggregate, lowerCumulative } from './lower-reductions.js';
 import { lowerSort } from './lower-sort.js';
 import { StageBuilder } from './stage-builder.js';
@@ -177,6 +185,10 @@ class Lowering implements Lowerer {
         return lowerNumber(plan, this);
       case 'shift':
         return lowerShift(plan, this);
+      case 'explode':
+        return lowerExplode(plan, this);
+      case 'repartition':
+        return lowerRepartition(plan, this);
       case 'zip':
         return lowerZip(plan, this);
       case 'aggregate':

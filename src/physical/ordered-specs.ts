@@ -15,4 +15,10 @@ export interface CumulativeSpec extends Emitting {
   readonly table: number;
 }
 
-export type OrderedSpec = CumulativeSpec;
+/** Its last `listCount` arguments are Lists. Its columns are the other arguments, then the items of each List. */
+export interface ExplodeSpec extends Emitting {
+  readonly kind: 'explode';
+  readonly listCount: number;
+}
+
+export type OrderedSpec = CumulativeSpec | ExplodeSpec;

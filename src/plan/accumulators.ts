@@ -7,6 +7,15 @@ function sumOf(input: DType): DType {
   return input.kind === 'Decimal' ? DType.Decimal({ scale: input.scale }) : (wideOf(input) ?? input);
 }
 
+function listOf(input: DType): DType[] {
+  return [DType.List(input)];
+}
+
+/** The value, and whether one has been picked. A row's may be null. */
+function pickOf(input: DType): DType[] {
+  return [input, DType.Bool];
+}
+
 const STATES = {
   /** Rows, or with an argument those that are not null. */
   count: () => [DType.Int64],
@@ -21,7 +30,17 @@ const STATES = {
   min: (input: DType) => [input],
   max: (input: DType) => [input],
   /** All that are not null, in order. */
-  values: (input: DType) => [DType.List(input)],
+  values: listOf,
+  /** All, nulls too, in order. */
+  list: listOf,
+  /** The greatest few, greatest first. */
+  top: listOf,
+  /** Count, two origins, two means less those, two sums of squared deviations, and the sum of their products. */
+  comoments: () => Array<DType>(8).fill(DType.Float64),
+  firstRow: pickOf,
+  lastRow: pickOf,
+  firstValue: pickOf,
+  lastValue: pickOf,
 } satisfies Record<string, (input: DType) => DType[]>;
 
 export type AccumulatorKind = keyof typeof STATES;

@@ -11,7 +11,7 @@ export interface Estimate {
   readonly bytes: number;
   /** Whether there may be far fewer. */
   readonly isLoose: boolean;
-  /** Whether a join may make far more. */
+  /** Whether a join or an explode may make far more. */
   readonly mayGrow: boolean;
 }
 
@@ -72,8 +72,10 @@ export function estimator(): (plan: Plan) => Estimate {
       );
       const rowBytes = plan.kind === 'filter' ? inputRowBytes : Math.max(rowBytesOf(plan), inputRowBytes);
       const isLoose =
-        ['filter', 'aggregate', 'join'].includes(plan.kind) || inputs.some((input) => input.isLoose);
+        ['filter', 'aggregate', 'join', 'explode'].includes(plan.kind) ||
+        inputs.some((input) => input.isLoose);
       const mayGrow =
+        plan.kind === 'explode' ||
         (plan.kind === 'join' && plan.how !== 'semi' && plan.how !== 'anti') ||
         inputs.some((input) => input.mayGrow);
       estimates.set(plan, { rows, bytes: rows * rowBytes, isLoose, mayGrow });

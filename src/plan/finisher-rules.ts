@@ -10,6 +10,7 @@ export const FINISHER_RULES = {
   finishFloatSum: SAFE,
   finishProduct: MAY_FAIL,
   divideSum: SAFE,
-  median: SAFE,
+  quantile: SAFE,
+  correlation: SAFE,
   countDistinct: SAFE,
 };

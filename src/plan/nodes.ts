@@ -54,6 +54,8 @@ export interface Reduce {
   readonly name: ReductionName;
   readonly args: readonly Expr[];
   readonly settings: readonly [skipNulls: Expr, correction: Expr];
+  /** The q of a quantile, or the k of topK. */
+  readonly parameter?: number;
 }
 
 /** Rows in memory, or the recipe for rows that are to be kept there once made. */
@@ -138,6 +140,22 @@ export interface CumulativePlan extends Node<'cumulative'> {
   readonly reductions: readonly Reduce[];
 }
 
+/**
+ * A row for each item of some Lists, which are equally long in each row; one row where they are empty or null.
+ * Has the keys of its input, and from `offset` on one for the items of each List.
+ */
+export interface ExplodePlan extends Node<'explode'> {
+  readonly input: Plan;
+  readonly lists: readonly Expr[];
+  readonly offset: number;
+}
+
+/** The same rows in the same order, cut into `count` even parts that are a task each. Has the keys of its input. */
+export interface RepartitionPlan extends Node<'repartition'> {
+  readonly input: Plan;
+  readonly count: number;
+}
+
 /** Plans with the same keys, one after another. */
 export interface ConcatPlan extends Node<'concat'> {
   readonly inputs: readonly Plan[];
@@ -184,6 +202,8 @@ export type Plan =
   | NumberPlan
   | ShiftPlan
   | CumulativePlan
+  | ExplodePlan
+  | RepartitionPlan
   | ConcatPlan
   | JoinPlan
   | ProjectPlan

@@ -34,7 +34,7 @@ function describeExpr(node: Expr | Reduce, describe: Describe): string {
     case 'scalar':
       return `${describe(node.plan)}${describeName(node.plan.columns.find(({ key }) => key === node.key)?.name ?? '')}`;
     case 'reduce':
-      return `${node.name}(${node.args.map(describe).join(', ')})`;
+      return `${node.name}(${[...node.args.map(describe), ...(node.parameter === undefined ? [] : [node.parameter])].join(', ')})`;
     case 'call': {
       const args = node.args.map(describe);
       const { symbol } = FUNCTIONS[node.name];
@@ -91,6 +91,10 @@ function describeStep(plan: Plan, describe: Describe, label: Describe): string {
       return `shift ${describe(plan.value)} of ${label(plan.input)} by ${describe(plan.offset)}`;
     case 'cumulative':
       return `cumulative ${list(plan.reductions)} of ${label(plan.input)}`;
+    case 'explode':
+      return `explode ${list(plan.lists)} of ${label(plan.input)}`;
+    case 'repartition':
+      return `repartition ${label(plan.input)} into ${plan.count}`;
     case 'join':
       return `${plan.how} join ${plan.inputs.map(label).join(', ')}${plan.how === 'cross' ? '' : ` on ${plan.on.map(list).join(' = ')}`}`;
     case 'project': {

@@ -5,17 +5,19 @@ import { DType } from '../core/dtypes.js';
 import { wideOf, widthOf } from '../core/storage.js';
 import { type AccumulatorKind, stateOf } from './accumulators.js';
 import { isNumberLike } from './casts.js';
-import { call, cast, engineCall, fillNull, literal, nullUnless, wrongDType } from './expressions.js';
+import { call, cast, engineCall, fillNull, ifElse, literal, nullUnless, wrongDType } from './expressions.js';
 import type { Expr, Reduce } from './nodes.js';
 
-/** Asks for an accumulator over the reduction's value, cast to `dtype` if that is given, and gives its state columns. */
+/** Asks for an accumulator over the reduction's values, cast to `dtype` if that is given, and gives its state columns. */
 export type Accumulate = (kind: AccumulatorKind | 'rows', dtype?: DType) => Expr[];
 
 interface Finishing {
   readonly state: Accumulate;
   readonly input: DType;
   readonly result: DType;
+  readonly skipNulls: Expr;
   readonly correction: Expr;
+  readonly parameter: number | undefined;
   /** False where there is a null and nulls are not skipped. Undefined if they always are. */
   readonly isComplete: Expr | undefined;
 }
@@ -26,6 +28,8 @@ interface ReductionRule {
   readonly finish: (finishing: Finishing) => Expr;
   /** Set if a null that is not skipped means something other than a null result. */
   readonly handlesNulls?: boolean;
+  /** Set if a null is a value like any other to it, unless nulls are skipped, which by default they are not. */
+  readonly takesNulls?: boolean;
 }
 
 const ZERO = literal(0);
@@ -72,6 +76,10 @@ function mean(finishing: Finishing): Expr {
 
 function variance({ state, correction }: Finishing): Expr {
   const [count, , , squares] = state('moments', DType.Float64);
+  return perFreedom(squares, count, correction);
+}
+
+function perFreedom(squares: Expr, count: Expr, correction: Expr): Expr {
   const freedom = call('sub', count, correction);
   return nullUnless(
     call('and', call('gt', freedom, ZERO), call('gt', count, ZERO)),
@@ -99,6 +107,32 @@ function quantifier(decider: boolean): ReductionRule {
   };
 }
 
+function quantile({ state, result, parameter: q = 0.5 }: Finishing): Expr {
+  const dtype = isTemporal(result) ? result : DType.Float64;
+  return engineCall('quantile', dtype, state('values', dtype), { q });
+}
+
+function pick(end: 'first' | 'last'): ReductionRule {
+  return {
+    takesNulls: true,
+    result: (dtype) => dtype,
+    finish: ({ state, skipNulls }) => {
+      const picked = (skips: boolean) => state(`${end}${skips ? 'Value' : 'Row'}`)[0];
+      return skipNulls.kind === 'literal'
+        ? picked(skipNulls.value === true)
+        : ifElse(end, skipNulls, picked(true), picked(false));
+    },
+  };
+}
+
+/** Of the rows in which both values are present. */
+function ofPairs(finish: (comoments: readonly Expr[], correction: Expr) => Expr): ReductionRule {
+  return {
+    result: (dtype) => (isNumberLike(dtype) ? DType.Float64 : undefined),
+    finish: ({ state, correction }) => finish(state('comoments', DType.Float64), correction),
+  };
+}
+
 const REDUCTIONS = {
   len: { result: () => DType.Int64, finish: ({ state }) => state('rows')[0] },
   count: { result: () => DType.Int64, finish: ({ state }) => state('count')[0] },
@@ -123,13 +157,8 @@ const REDUCTIONS = {
     },
   },
   mean: { result: centerResult, finish: mean },
-  median: {
-    result: centerResult,
-    finish: ({ state, result }) => {
-      const dtype = isTemporal(result) ? result : DType.Float64;
-      return engineCall('median', dtype, state('values', dtype));
-    },
-  },
+  median: { result: centerResult, finish: quantile },
+  quantile: { result: centerResult, finish: quantile },
   var: { result: floatResult, finish: variance },
   std: {
     result: (dtype) =>
@@ -152,45 +181,73 @@ const REDUCTIONS = {
     },
   },
   values: { result: (dtype) => DType.List(dtype), finish: ({ state }) => state('values')[0] },
+  toList: { result: (dtype) => DType.List(dtype), finish: ({ state }) => state('list')[0] },
+  topK: {
+    result: (dtype) => (isNested(dtype) ? undefined : DType.List(dtype)),
+    finish: ({ state }) => state('top')[0],
+  },
+  first: pick('first'),
+  last: pick('last'),
+  cov: ofPairs(([count, , , , , , , products], correction) => perFreedom(products, count, correction)),
+  corr: ofPairs(([count, , , , , ...sums]) =>
+    nullUnless(call('gt', count, literal(1)), engineCall('correlation', DType.Float64, sums)),
+  ),
 } satisfies Record<string, ReductionRule>;
 
 export type ReductionName = keyof typeof REDUCTIONS;
 
-const DEFAULT_SETTINGS = [literal(true, DType.Bool), literal(1, DType.Float64)] as const;
+const [SKIPS, KEEPS] = [literal(true, DType.Bool), literal(false, DType.Bool)];
+const SAMPLE_CORRECTION = literal(1, DType.Float64);
 
+/** `len` has no argument, `corr` and `cov` two, and all others one. `quantile` and `topK` need a parameter. */
 export function reduce(
   name: ReductionName,
   args: readonly Expr[],
   skipNulls?: Expr,
   correction?: Expr,
+  parameter?: number,
 ): Reduce {
   const rule: ReductionRule = REDUCTIONS[name];
   const dtype = rule.result(args[0]?.dtype);
-  if (!dtype)
+  if (!dtype || !args.every((arg) => rule.result(arg.dtype)))
     throw wrongDType(`${name} does not take every dtype`, args, 'Leave the column out, or cast() it first.');
   return {
     kind: 'reduce',
     dtype,
     name,
     args,
-    settings: [skipNulls ?? DEFAULT_SETTINGS[0], correction ?? DEFAULT_SETTINGS[1]],
+    settings: [skipNulls ?? (rule.takesNulls ? KEEPS : SKIPS), correction ?? SAMPLE_CORRECTION],
+    parameter,
   };
 }
 
 /** The expression that gives a reduction's result from the state of its accumulators. */
-export function finishReduction({ name, dtype, args, settings }: Reduce, accumulate: Accumulate): Expr {
+export function finishReduction(
+  { name, dtype, args, settings, parameter }: Reduce,
+  accumulate: Accumulate,
+): Expr {
   const rule: ReductionRule = REDUCTIONS[name];
   const [skipNulls, correction] = settings;
   const alwaysSkips = skipNulls.kind === 'literal' && skipNulls.value === true;
-  const isComplete = alwaysSkips
-    ? undefined
-    : call('or', skipNulls, call('eq', accumulate('count')[0], accumulate('rows')[0]));
+  const present = () => (args.length > 1 ? accumulate('comoments', DType.Float64) : accumulate('count'))[0];
+  const isComplete =
+    alwaysSkips || rule.takesNulls
+      ? undefined
+      : call('or', skipNulls, call('eq', present(), accumulate('rows')[0]));
   // The state is masked rather than the result, so that a sum that will be null cannot overflow.
   const state: Accumulate =
     isComplete && !rule.handlesNulls
       ? (...request) => accumulate(...request).map((column) => nullUnless(isComplete, column))
       : accumulate;
-  const result = rule.finish({ state, input: args[0]?.dtype, result: dtype, correction, isComplete });
+  const result = rule.finish({
+    state,
+    input: args[0]?.dtype,
+    result: dtype,
+    skipNulls,
+    correction,
+    parameter,
+    isComplete,
+  });
   return dtype.kind === 'Float32' ? engineCall('roundToFloat32', dtype, [result]) : cast(result, dtype);
 }
 

@@ -22,7 +22,10 @@ export function childrenOf(node: AnyNode): readonly AnyNode[] {
     case 'persist':
     case 'slice':
     case 'number':
+    case 'repartition':
       return [node.input];
+    case 'explode':
+      return [node.input, ...node.lists];
     case 'filter':
       return [node.input, node.predicate];
     case 'project':
@@ -56,7 +59,10 @@ export function mapChildren(node: AnyNode, map: Mapper): AnyNode {
     case 'persist':
     case 'slice':
     case 'number':
+    case 'repartition':
       return { ...node, input: map(node.input) };
+    case 'explode':
+      return { ...node, input: map(node.input), lists: node.lists.map(map) };
     case 'filter':
       return { ...node, input: map(node.input), predicate: map(node.predicate) };
     case 'project':

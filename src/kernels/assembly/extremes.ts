@@ -10,6 +10,20 @@ function precedes<T>(left: T, right: T): bool {
   return left < right;
 }
 
+/** The same for the values at two addresses, in the lane I64, U64, F64, I128 or Text. */
+export function precedesAt(lane: Lane, left: usize, right: usize): bool {
+  if (lane === Lane.F64) return precedes<f64>(load<f64>(left), load<f64>(right));
+  if (lane === Lane.I64) return load<i64>(left) < load<i64>(right);
+  if (lane === Lane.U64) return load<u64>(left) < load<u64>(right);
+  return (lane === Lane.I128 ? orderOfWide(left, right) : orderOfText(load<u64>(left), load<u64>(right))) < 0;
+}
+
+/** Whether one row's value sorts before another's. */
+export function precedesRow(lane: Lane, values: usize, left: u32, right: u32): bool {
+  const shift: u32 = lane === Lane.I128 ? 4 : 3;
+  return inline.always(precedesAt(lane, values + (left << shift), values + (right << shift)));
+}
+
 function keepExtremesAs<T>(
   greatest: bool,
   states: usize,

@@ -73,9 +73,23 @@ function floatOfWord(word: u64): f64 {
   return reinterpret<f64>(word & SIGN ? word ^ SIGN : ~word);
 }
 
-/** The median of each list of I64 or F64 items, none null; for integers it is rounded down. `words` has room for the longest. */
-export function medians(
+/** The number that lies a fraction of the way from one to another. */
+function interpolate(lower: f64, upper: f64, fraction: f64): f64 {
+  if (fraction === 0.5 && isFinite(lower + upper)) return (lower + upper) / 2;
+  return isFinite(upper - lower)
+    ? lower + (upper - lower) * fraction
+    : lower * (1 - fraction) + upper * fraction;
+}
+
+/** The same part of a distance, rounded down. */
+function partOf(distance: u64, fraction: f64): u64 {
+  return fraction === 0.5 ? distance >> 1 : min(<u64>(<f64>distance * fraction), distance);
+}
+
+/** A quantile of each list of I64 or F64 items, none null; for integers it is rounded down. `words` has room for the longest. */
+export function quantiles(
   isFloat: bool,
+  q: f64,
   views: usize,
   items: usize,
   rows: i32,
@@ -92,12 +106,14 @@ export function medians(
     }
     for (let item = 0; item < count; item++)
       put<u64>(words, item, orderedWord(isFloat, at<u64>(items, addressOf(view) + item)));
-    const upper = selectRank(words, count, count >> 1);
-    let lower = count & 1 ? upper : 0;
-    if (!(count & 1)) for (let item = 0; item < count >> 1; item++) lower = max(lower, at<u64>(words, item));
-    if (isFloat) {
-      const sum = floatOfWord(lower) + floatOfWord(upper);
-      put<f64>(out, row, isFinite(sum) ? sum / 2 : floatOfWord(lower) / 2 + floatOfWord(upper) / 2);
-    } else put<u64>(out, row, (lower + ((upper - lower) >> 1)) ^ SIGN);
+    const place = q * <f64>(count - 1);
+    const fraction = place - floor(place);
+    const rank = <i32>ceil(place);
+    const upper = selectRank(words, count, rank);
+    let lower = fraction === 0 ? upper : 0;
+    if (fraction > 0) for (let item = 0; item < rank; item++) lower = max(lower, at<u64>(words, item));
+    if (!isFloat) put<u64>(out, row, (lower + partOf(upper - lower, fraction)) ^ SIGN);
+    else if (lower === upper) put<f64>(out, row, floatOfWord(lower));
+    else put<f64>(out, row, interpolate(floatOfWord(lower), floatOfWord(upper), fraction));
   }
 }

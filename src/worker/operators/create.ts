@@ -4,6 +4,7 @@ import { aggregate } from './aggregate.js';
 import { collect } from './collect.js';
 import { cumulative } from './cumulative.js';
 import { encode } from './encode.js';
+import { explode } from './explode.js';
 import { join } from './join.js';
 import { shuffle } from './shuffle.js';
 import { sort } from './sort.js';
@@ -17,6 +18,8 @@ export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
       return collect({ ...setup, spec });
     case 'cumulative':
       return cumulative({ ...setup, spec });
+    case 'explode':
+      return explode({ ...setup, spec });
     case 'join':
       return join({ ...setup, spec });
     case 'sort':

@@ -64,11 +64,16 @@ function mean(values, kind) {
   return values.every(isTame) && isTame(value) ? exact(value, kind) : near(value, largest(values), kind);
 }
 
-function median(values, kind) {
+export function quantile(values, kind, q) {
   const inOrder = values.toSorted(order);
-  const middle = inOrder.slice((values.length - 1) >> 1, (values.length >> 1) + 1);
-  return middle.length === 1 ? exact(middle[0], kind) : mean(middle, kind);
+  const place = q * (values.length - 1);
+  const [lower, upper] = [Math.floor(place), Math.ceil(place)].map((rank) => inOrder[rank]);
+  if (order(lower, upper) === 0) return exact(lower, kind);
+  if (place % 1 === 0.5) return mean([lower, upper], kind);
+  return near(lower * (1 - (place % 1)) + upper * (place % 1), largest([lower, upper]), kind);
 }
+
+const median = (values, kind) => quantile(values, kind, 0.5);
 
 function spread(root) {
   return (values, kind, correction) => {

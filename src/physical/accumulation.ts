@@ -1,0 +1,43 @@
+import type { DType } from '../core/dtype.js';
+import type { AccumulatorSpec } from '../kernels/group-states.js';
+import { stateOf } from '../plan/accumulators.js';
+import { cast, columnRef } from '../plan/expressions.js';
+import type { Expr, Reduce } from '../plan/nodes.js';
+import { finishReduction } from '../plan/reductions.js';
+import { ExprList } from './streams.js';
+import type { AggregateSpec } from './task.js';
+
+/** The accumulators of some reductions; those that need the same one share it. */
+export class Accumulation {
+  readonly accumulators: AccumulatorSpec[] = [];
+  /** What they take, one after another. */
+  readonly values: Expr[] = [];
+  readonly state: DType[] = [];
+  readonly #sources = new ExprList();
+  readonly #known = new Map<string, Expr[]>();
+
+  /** The result, over the state columns, whose keys start at `firstKey`. */
+  finish(reduction: Reduce, name: string, firstKey: number): Expr {
+    return finishReduction(reduction, (wanted, dtype) => {
+      const sources = wanted === 'rows' ? [] : reduction.args;
+      const values = sources.map((source) => cast(source, dtype ?? source.dtype));
+      const kind = wanted === 'rows' ? 'count' : wanted;
+      const limit = kind === 'top' ? reduction.parameter : undefined;
+      const identity = [kind, limit, values[0]?.dtype.kind, ...this.#sources.add(sources)].join();
+      const found = this.#known.get(identity);
+      if (found) return found;
+      const state = stateOf(kind, values[0]?.dtype);
+      this.values.push(...values);
+      this.accumulators.push({ kind, valueCount: values.length, state, limit });
+      const columns = state.map((column) => columnRef(firstKey + this.state.push(column) - 1, name, column));
+      this.#known.set(identity, columns);
+      return columns;
+    });
+  }
+
+  /** The operator that gives each group's keys and state. */
+  spec(keyCount: number): AggregateSpec {
+    const emits = Array.from({ length: keyCount + this.state.length }, (_, position) => position);
+    return { kind: 'aggregate', merges: false, keyCount, accumulators: this.accumulators, emits };
+  }
+}

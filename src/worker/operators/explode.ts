@@ -1,0 +1,80 @@
+import { invalidArgument } from '../../core/errors.js';
+import { countOf } from '../../core/text.js';
+import { nullVector } from '../../kernels/chunk-reader.js';
+import { kernels, NO_FAILURE, wordAt } from '../../kernels/module.js';
+import {
+  bothValid,
+  CODE_BYTES,
+  type Scratch,
+  simplifyValidity,
+  takeRows,
+  type Vector,
+} from '../../kernels/vector.js';
+import type { ExplodeSpec } from '../../physical/ordered-specs.js';
+import type { Operator, OperatorSetup } from '../operator.js';
+
+/** The number of items in each row, which must be the same in all of the Lists. A null has none. */
+function commonLengths(lists: readonly Vector[], { rows, arena }: Scratch): number {
+  const [lengths, ...others] = lists.map(({ values, validity }) => {
+    const out = arena.allocate(rows * CODE_BYTES);
+    kernels.countItems(values, validity, rows, out);
+    return out;
+  });
+  for (const other of others) {
+    const row = kernels.firstUnequalCount(lengths, other, rows);
+    if (row === NO_FAILURE) continue;
+    throw invalidArgument(
+      `Lists that explode together must be equally long, but in one row one has ${countOf(wordAt(lengths, row), 'item')} and another ${wordAt(other, row)}. Explode them one after the other to get every combination.`,
+    );
+  }
+  return lengths;
+}
+
+/** The item at each place of the listed rows, or null where that List has none. */
+function itemsAt(
+  { values, validity, children = [] }: Vector,
+  owners: number,
+  places: number,
+  scratch: Scratch,
+): Vector {
+  const { rows, arena } = scratch;
+  const [selection, present] = [arena.allocate(rows * CODE_BYTES), arena.allocate(rows)];
+  if (kernels.locateItems(values, validity, owners, places, rows, selection, present) === 0)
+    return nullVector(children[0].dtype, scratch);
+  const items = takeRows(children[0], selection, scratch);
+  return { ...items, validity: bothValid(items.validity, simplifyValidity(present, rows), scratch) };
+}
+
+/** Gives a row per item, a vector at a time however long a List is. */
+export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Operator {
+  const { vectorRows } = context.settings;
+  const arena = context.arena.child();
+  const vectorArena = context.arena.child();
+  return {
+    get isFull() {
+      return next.isFull;
+    },
+    async push({ rows, columns }) {
+      arena.reset();
+      const firstList = columns.length - spec.listCount;
+      const lengths = commonLengths(columns.slice(firstList), { rows, arena });
+      const cursor = arena.filled(2 * CODE_BYTES, 0);
+      const [owners, places] = [
+        arena.allocate(vectorRows * CODE_BYTES),
+        arena.allocate(vectorRows * CODE_BYTES),
+      ];
+      while (wordAt(cursor) < rows && !next.isFull) {
+        vectorArena.reset();
+        const count = kernels.listPlaces(lengths, rows, cursor, vectorRows, owners, places);
+        const scratch = { rows: count, arena: vectorArena };
+        const columnAt = (position: number) =>
+          position < firstList
+            ? takeRows(columns[position], owners, scratch)
+            : itemsAt(columns[position], owners, places, scratch);
+        await next.push({ rows: count, columns: spec.emits.map(columnAt) });
+        await context.checkpoint();
+      }
+    },
+    finish: () => next.finish(),
+  };
+}
