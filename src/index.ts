@@ -36,6 +36,8 @@ export { scanJson, scanNdjson } from './api/scan-json.js';
 export { scanParquet } from './api/scan-parquet.js';
 export type { ScanOptions, ScanTextOptions } from './api/scanning.js';
 export type { ShowOptions } from './api/show.js';
+export type { ToDatetimeOptions } from './api/text-functions.js';
+export type { TotalOptions } from './api/time-functions.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';
 export { coalesce, type Then, type When, when } from './api/when.js';
 export type { Destination, WriteOptions, WriteTextOptions } from './api/write.js';

@@ -1,16 +1,25 @@
 import { check, checkOptions, oneOf, type Rule } from '../core/checks.js';
-import type { Bool, Decimal, DType, Float32, Float64, FloatDType, NumericDType } from '../core/dtype.js';
+import type {
+  Bool,
+  Categorical,
+  Decimal,
+  DType,
+  Float32,
+  Float64,
+  FloatDType,
+  List,
+  NumericDType,
+  Struct,
+  TemporalDType,
+  Text,
+} from '../core/dtype.js';
 import { call } from '../plan/expressions.js';
 import { clip, comparedToInfinity, logarithm, rounded, scaledAngle, sign } from '../plan/maths.js';
-import {
-  type Checked,
-  Expression,
-  type Operand,
-  type Result,
-  type Shape,
-  type Typed,
-  termOf,
-} from './expression.js';
+import { type Checked, Expression, type Operand, type Result, type Shape, termOf } from './expression.js';
+import type { ColumnAmong } from './function-group.js';
+import { ListFunctions, StructFunctions } from './nested-functions.js';
+import { TextFunctions } from './text-functions.js';
+import { TimeFunctions } from './time-functions.js';
 import type { ComparableTo, Filled, Needs, PlainFor } from './types.js';
 
 type NumberDType = NumericDType | Decimal;
@@ -22,10 +31,8 @@ type Floats<D extends DType, Of extends Shape, Name extends string> = Result<
   DType extends D ? FloatDType : D extends Float32 ? Float32 : Float64
 >;
 
-/** The operand that makes a Scalar's result a Column, if there is one. */
-type ColumnAmong<Operands> = [Extract<Operands, Typed<DType, 'Column'>>] extends [never]
-  ? null
-  : Extract<Operands, Typed<DType, 'Column'>>;
+/** A group of functions, if the dtype may be one that they take. */
+type Offered<D extends DType, Allowed extends DType, Functions> = D extends Allowed ? Functions : never;
 
 export interface BetweenOptions {
   /** Which bounds belong to the range. Default: `'both'`. */
@@ -47,6 +54,26 @@ export abstract class RowFunctions<
   Of extends Shape,
   Name extends string = string,
 > extends Expression<D, Of, Name> {
+  /** The functions of text. A Categorical counts as text. */
+  get str(): Offered<D, Text | Categorical, TextFunctions<Of, Name>> {
+    return new TextFunctions(this) as never;
+  }
+
+  /** The functions of Dates, Datetimes, Times and Durations. */
+  get dt(): Offered<D, TemporalDType, TimeFunctions<Extract<D, TemporalDType>, Of, Name>> {
+    return new TimeFunctions(this) as never;
+  }
+
+  /** The functions of Lists. */
+  get list(): D extends List<infer Item> ? ListFunctions<Item, Of, Name> : never {
+    return new ListFunctions(this) as never;
+  }
+
+  /** The functions of Structs. */
+  get struct(): D extends Struct<infer Fields> ? StructFunctions<Fields, Of> : never {
+    return new StructFunctions(this) as never;
+  }
+
   /** Whether the value lies from `lower` to `upper`: `ge` and `le`, unless `closed` leaves a bound out. */
   between<Own extends DType, Lower extends Operand<Own>, Upper extends Operand<Own>>(
     this: Expression<Own, Of>,

@@ -1,4 +1,5 @@
 // Offsets from UTC. Intl is asked about each stretch of time once, never per row.
+import type { Rule } from './checks.js';
 
 const SECONDS_PER_DAY = 86_400;
 const STRETCH_DAYS = 64;
@@ -16,11 +17,31 @@ function secondsIn(text: string): number {
   return (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * (sign === '+' ? 1 : -1) + 0;
 }
 
+/**
+ * The offset at `start`, then the instant and the new offset of every change in the `seconds` after it. Looks once
+ * a day, as no zone has changed twice within one, and bisects where the offset has changed.
+ */
+export function changesIn(offsetAt: (instant: number) => number, start: number, seconds: number): number[] {
+  const changes = [offsetAt(start)];
+  for (let day = start; day < start + seconds; day += SECONDS_PER_DAY) {
+    let late = day + SECONDS_PER_DAY;
+    const offset = offsetAt(late);
+    if (offset === changes.at(-1)) continue;
+    for (let early = day; late - early > 1; ) {
+      const middle = Math.floor((early + late) / 2);
+      if (offsetAt(middle) === offset) late = middle;
+      else early = middle;
+    }
+    changes.push(late, offset);
+  }
+  return changes;
+}
+
 export class TimeZone {
   /** The offset, if it never changes. */
   readonly fixed: number | undefined;
   readonly #format: Intl.DateTimeFormat | undefined;
-  /** Each is the offset at its start, then the instant and the new offset of every change. */
+  /** Each as `changesIn` gives it. */
   readonly #stretches: number[][] = [];
 
   constructor(name: string) {
@@ -54,23 +75,10 @@ export class TimeZone {
     return secondsIn(this.#format?.format(instant * 1000) ?? '');
   }
 
-  /** Looks once a day, as no zone has changed twice within one, and bisects where the offset has changed. */
   #survey(number: number): number[] {
     const start = FIRST_CHANGE + number * STRETCH_SECONDS;
-    const stretch = [this.#ask(start)];
-    for (let day = 1; day <= STRETCH_DAYS; day++) {
-      let late = start + day * SECONDS_PER_DAY;
-      const offset = this.#ask(late);
-      if (offset === stretch.at(-1)) continue;
-      for (let early = late - SECONDS_PER_DAY; late - early > 1; ) {
-        const middle = Math.floor((early + late) / 2);
-        if (this.#ask(middle) === offset) late = middle;
-        else early = middle;
-      }
-      stretch.push(late, offset);
-    }
-    this.#stretches[number] = stretch;
-    return stretch;
+    this.#stretches[number] = changesIn((instant) => this.#ask(instant), start, STRETCH_SECONDS);
+    return this.#stretches[number];
   }
 }
 
@@ -89,3 +97,6 @@ export function isTimeZone(name: unknown): boolean {
     return false;
   }
 }
+
+export const ZONE: Rule = [isTimeZone, 'a zone such as "Europe/Berlin", "UTC" or "+05:30"'];
+export const ZONE_OR_NONE: Rule = [(zone) => zone === null || isTimeZone(zone), `${ZONE[1]}, or null`];

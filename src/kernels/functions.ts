@@ -2,18 +2,17 @@
 import { arithmetic, changeSign } from './arithmetic.js';
 import { castVector } from './casts/cast.js';
 import { roundFloats } from './casts/numbers.js';
-import { calendarField } from './casts/times.js';
+import { categoriesToText } from './casts/text.js';
 import { checkIndex, ifElse, nullUnless } from './choice.js';
 import * as finishers from './finishers.js';
 import type { Kernel } from './kernel.js';
+import { LIST_KERNELS } from './list-functions.js';
 import { compare, isIn, isNan, isNotNull, kleene, not } from './logic.js';
 import { MATHS_KERNELS } from './maths.js';
-import type { kernels } from './module.js';
+import { REGEXP_KERNELS } from './regexp-functions.js';
+import { TEXT_KERNELS } from './text-functions.js';
+import { TIME_KERNELS } from './time-functions.js';
 import { bothValid } from './vector.js';
-
-function calendar(field: keyof typeof kernels.CalendarField): Kernel {
-  return ([arg], scratch, { dtype }) => castVector(calendarField(arg, field, scratch), dtype, true, scratch);
-}
 
 export const KERNELS = {
   add: arithmetic('Add', '+'),
@@ -38,15 +37,10 @@ export const KERNELS = {
   isNotNull,
   isNan,
   isIn,
-  year: calendar('Year'),
-  month: calendar('Month'),
-  day: calendar('Day'),
-  hour: calendar('Hour'),
-  minute: calendar('Minute'),
-  second: calendar('Second'),
-  microsecond: calendar('Microsecond'),
-  isoWeekday: calendar('IsoWeekday'),
-  cast: ([arg], scratch, { dtype, options }) => castVector(arg, dtype, options?.strict === true, scratch),
+  cast: ([arg], scratch, { dtype, options }) =>
+    arg.dtype.kind === 'Categorical' && arg.dtype.categories && dtype.kind === 'String'
+      ? categoriesToText(arg, arg.dtype, scratch)
+      : castVector(arg, dtype, options?.strict === true, scratch),
   ifElse,
   nullUnless,
   checkIndex,
@@ -57,4 +51,8 @@ export const KERNELS = {
   ...finishers,
   roundToFloat32: ([arg], scratch, { dtype }) => roundFloats(arg, dtype, scratch),
   ...MATHS_KERNELS,
+  ...TEXT_KERNELS,
+  ...REGEXP_KERNELS,
+  ...TIME_KERNELS,
+  ...LIST_KERNELS,
 } satisfies Record<string, Kernel>;

@@ -49,6 +49,7 @@ export function canCast(from: DType, to: DType): boolean {
 export function castCanFail(from: DType, to: DType): boolean {
   if (to.kind === 'String') return from.kind === 'Binary';
   if (to.kind === 'Float64') return !isNumberLike(from);
+  if (from.kind === 'Datetime' && to.kind === 'Datetime') return from.timeUnit !== to.timeUnit;
   if (from.kind === 'Bool') return !isNumeric(to);
   if (!isInteger(from)) return true;
   return !(

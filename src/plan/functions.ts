@@ -8,9 +8,11 @@ import { FINISHER_RULES } from './finisher-rules.js';
 import { MATHS_RULES } from './maths-rules.js';
 import type { CallOptions } from './nodes.js';
 import { asDecimal, commonDType } from './promotion.js';
+import { TEXT_RULES } from './text-rules.js';
+import { TIME_RULES } from './time-rules.js';
 
 /** A call without its name, whose type comes from this table. */
-interface Call {
+export interface CallTraits {
   readonly dtype: DType;
   readonly args: readonly { readonly dtype: DType }[];
   readonly options?: CallOptions;
@@ -24,14 +26,14 @@ export interface FunctionRule {
   /** How plans print it between two operands. */
   readonly symbol?: string;
   /** Whether no value makes it fail, so that it may run on rows that something else removes. */
-  readonly safe?: boolean | ((call: Call) => boolean);
+  readonly safe?: boolean | ((call: CallTraits) => boolean);
   /** Set if it takes longer than picking out the rows that need it. */
   readonly costly?: boolean;
   /** Set if a null argument gives null, and equal arguments equal results. It may then run once per dictionary value. */
   readonly perValue?: boolean;
 }
 
-const givesFloats = ({ dtype }: Call) => isFloat(dtype);
+const givesFloats = ({ dtype }: CallTraits) => isFloat(dtype);
 
 function arithmetic(symbol: ArithmeticSymbol, takes: string): FunctionRule {
   return {
@@ -98,16 +100,6 @@ const SIGN: FunctionRule = {
 
 const TEST: FunctionRule = { safe: true, resolve: (args) => [args, DType.Bool] };
 
-function calendar(...kinds: readonly DType['kind'][]): FunctionRule {
-  return {
-    safe: true,
-    takes: `a ${kinds.join(' or a ')}`,
-    resolve: (args) => (kinds.includes(args[0].kind) ? [args, DType.Int32] : undefined),
-  };
-}
-
-const OF_DAY = calendar('Date', 'Datetime');
-const OF_CLOCK = calendar('Date', 'Datetime', 'Time');
 const ENGINE_ONLY: FunctionRule = {};
 const SAFE_ENGINE_ONLY: FunctionRule = { safe: true };
 
@@ -133,14 +125,6 @@ const RULES = {
   isNull: TEST,
   isNotNull: TEST,
   isNan: TEST,
-  year: { ...OF_DAY, safe: false },
-  month: OF_DAY,
-  day: OF_DAY,
-  isoWeekday: OF_DAY,
-  hour: OF_CLOCK,
-  minute: OF_CLOCK,
-  second: OF_CLOCK,
-  microsecond: OF_CLOCK,
   /** A value, and one List of its dtype. */
   isIn: SAFE_ENGINE_ONLY,
   cast: {
@@ -156,6 +140,15 @@ const RULES = {
   ...FINISHER_RULES,
   roundToFloat32: SAFE_ENGINE_ONLY,
   ...MATHS_RULES,
+  ...TEXT_RULES,
+  ...TIME_RULES,
+  /** The number of items. */
+  listLength: SAFE_ENGINE_ONLY,
+  /** A List, and an Int64 index. */
+  listGet: SAFE_ENGINE_ONLY,
+  /** A List, and a value in a dtype that its items can be compared with. */
+  listContains: { safe: true, costly: true },
+  listJoin: { safe: true, costly: true },
 } satisfies Record<string, FunctionRule>;
 
 export type FunctionName = keyof typeof RULES;

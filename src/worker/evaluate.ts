@@ -46,7 +46,7 @@ export class BoundFunction {
     const varying = args.filter((arg) => !arg.constant);
     const [coded] = varying;
     const dictionary = varying.length === 1 && FUNCTIONS[this.#site.name].perValue && coded.dictionary;
-    const results = dictionary && this.#resultsFor(args, coded, dictionary, scratch);
+    const results = dictionary && dictionary.rows > 0 && this.#resultsFor(args, coded, dictionary, scratch);
     if (results) return decode(results, coded, scratch);
     return this.#kernel(
       args.map((arg) => flatten(arg, scratch)),

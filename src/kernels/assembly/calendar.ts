@@ -1,6 +1,7 @@
 // The proleptic Gregorian calendar, and arithmetic on counts of time units.
 import { productOverflows } from './arithmetic';
 import { at, floorDivide, put, setNull } from './types';
+import { wholeSeconds } from './zones';
 
 export const SECONDS_PER_DAY: i64 = 86400;
 /** From 0000-03-01 to 1970-01-01. Years that begin in March have their leap day last. */
@@ -13,12 +14,12 @@ export let month: u32 = 0;
 export let day: u32 = 0;
 
 export function splitDays(days: i64): void {
-  const era = floorDivide(days + EPOCH_DAYS, ERA_DAYS);
+  const era = inline.always(floorDivide(days + EPOCH_DAYS, ERA_DAYS));
   const dayOfEra = <u32>(days + EPOCH_DAYS - era * ERA_DAYS);
   const yearOfEra = (dayOfEra - dayOfEra / 1460 + dayOfEra / 36524 - dayOfEra / 146096) / 365;
-  const dayOfYear = dayOfEra - (yearOfEra * 365 + yearOfEra / 4 - yearOfEra / 100);
-  const monthsFromMarch = (dayOfYear * 5 + 2) / 153;
-  day = dayOfYear - (monthsFromMarch * 153 + 2) / 5 + 1;
+  const daysFromMarch = dayOfEra - (yearOfEra * 365 + yearOfEra / 4 - yearOfEra / 100);
+  const monthsFromMarch = (daysFromMarch * 5 + 2) / 153;
+  day = daysFromMarch - (monthsFromMarch * 153 + 2) / 5 + 1;
   month = monthsFromMarch < 10 ? monthsFromMarch + 3 : monthsFromMarch - 9;
   year = era * 400 + yearOfEra + <i64>(month <= 2);
 }
@@ -27,13 +28,36 @@ export const NO_SUCH_DAY: i64 = i64.MIN_VALUE;
 
 export function daysOfDate(wantedYear: i64, wantedMonth: u32, wantedDay: u32): i64 {
   const marchYear = wantedYear - <i64>(wantedMonth <= 2);
-  const era = floorDivide(marchYear, 400);
+  const era = inline.always(floorDivide(marchYear, 400));
   const yearOfEra = <u32>(marchYear - era * 400);
-  const dayOfYear = (((wantedMonth + 9) % 12) * 153 + 2) / 5 + wantedDay - 1;
+  const daysFromMarch = (((wantedMonth + 9) % 12) * 153 + 2) / 5 + wantedDay - 1;
   const days =
-    era * ERA_DAYS + <i64>(yearOfEra * 365 + yearOfEra / 4 - yearOfEra / 100 + dayOfYear) - EPOCH_DAYS;
+    era * ERA_DAYS + <i64>(yearOfEra * 365 + yearOfEra / 4 - yearOfEra / 100 + daysFromMarch) - EPOCH_DAYS;
+  if (wantedMonth - 1 < 12 && wantedDay - 1 < 28) return days;
   splitDays(days);
   return month === wantedMonth && day === wantedDay ? days : NO_SUCH_DAY;
+}
+
+/** Monday is 1. */
+export function isoWeekday(days: i64): u32 {
+  return <u32>(days + 4 - inline.always(floorDivide(days + 3, 7)) * 7);
+}
+
+export function dayOfYear(days: i64): u32 {
+  splitDays(days);
+  return <u32>(days - daysOfDate(year, 1, 1)) + 1;
+}
+
+/** A week belongs to the year of its Thursday, which is left in `year`. */
+export function isoWeek(days: i64): u32 {
+  return (dayOfYear(days + 4 - isoWeekday(days)) + 6) / 7;
+}
+
+export function daysInMonth(days: i64): u32 {
+  splitDays(days);
+  // So many days after the first always lie early in the next month.
+  splitDays(days - day + 32);
+  return 32 - day;
 }
 
 /** Multiplies, or divides toward minus infinity or toward zero. */
@@ -84,10 +108,10 @@ export let secondOfDay: u32 = 0;
 export let nanosecond: u32 = 0;
 
 export function splitInstant(value: i64, perSecond: i64, offset: i32): void {
-  const seconds = floorDivide(value, perSecond);
-  const days = floorDivide(seconds, SECONDS_PER_DAY);
+  const seconds = inline.always(wholeSeconds(value, perSecond));
+  const days = inline.always(floorDivide(seconds, SECONDS_PER_DAY));
   const shifted = seconds - days * SECONDS_PER_DAY + offset;
-  const carried = floorDivide(shifted, SECONDS_PER_DAY);
+  const carried = <i64>(shifted >= SECONDS_PER_DAY) - <i64>(shifted < 0);
   localDays = days + carried;
   secondOfDay = <u32>(shifted - carried * SECONDS_PER_DAY);
   nanosecond = <u32>(value - seconds * perSecond) * (1000000000 / <u32>perSecond);
@@ -97,13 +121,62 @@ export enum CalendarField {
   Year,
   Month,
   Day,
+  Quarter,
+  DayOfYear,
+  DaysInMonth,
+  IsoWeek,
+  IsoYear,
   Hour,
   Minute,
   Second,
+  Millisecond,
   Microsecond,
+  Nanosecond,
   IsoWeekday,
   DaysSinceEpoch,
   NanosecondOfDay,
+}
+
+/** Of what `splitInstant` found. */
+function fieldOfInstant(field: CalendarField): i64 {
+  if (field <= CalendarField.Quarter) inline.always(splitDays(localDays));
+  switch (field) {
+    case CalendarField.Year:
+      return year;
+    case CalendarField.Month:
+      return month;
+    case CalendarField.Day:
+      return day;
+    case CalendarField.Quarter:
+      return (month + 2) / 3;
+    case CalendarField.DayOfYear:
+      return dayOfYear(localDays);
+    case CalendarField.DaysInMonth:
+      return daysInMonth(localDays);
+    case CalendarField.IsoWeek:
+      return isoWeek(localDays);
+    case CalendarField.IsoYear:
+      isoWeek(localDays);
+      return year;
+    case CalendarField.Hour:
+      return secondOfDay / 3600;
+    case CalendarField.Minute:
+      return (secondOfDay / 60) % 60;
+    case CalendarField.Second:
+      return secondOfDay % 60;
+    case CalendarField.Millisecond:
+      return nanosecond / 1000000;
+    case CalendarField.Microsecond:
+      return nanosecond / 1000;
+    case CalendarField.Nanosecond:
+      return nanosecond;
+    case CalendarField.IsoWeekday:
+      return isoWeekday(localDays);
+    case CalendarField.NanosecondOfDay:
+      return <i64>secondOfDay * 1000000000 + nanosecond;
+    default:
+      return localDays;
+  }
 }
 
 /** One field of each local time, as 64 bits. `offsets` is 0 if they are all 0. */
@@ -117,16 +190,6 @@ export function calendarField(
 ): void {
   for (let row = 0; row < rows; row++) {
     inline.always(splitInstant(at<i64>(values, row), perSecond, offsets ? at<i32>(offsets, row) : 0));
-    let result = localDays;
-    if (field <= CalendarField.Day) {
-      splitDays(localDays);
-      result = field === CalendarField.Year ? year : <i64>(field === CalendarField.Month ? month : day);
-    } else if (field === CalendarField.Hour) result = secondOfDay / 3600;
-    else if (field === CalendarField.Minute) result = (secondOfDay / 60) % 60;
-    else if (field === CalendarField.Second) result = secondOfDay % 60;
-    else if (field === CalendarField.Microsecond) result = nanosecond / 1000;
-    else if (field === CalendarField.IsoWeekday) result = localDays + 4 - floorDivide(localDays + 3, 7) * 7;
-    else if (field === CalendarField.NanosecondOfDay) result = <i64>secondOfDay * 1000000000 + nanosecond;
-    put<i64>(out, row, result);
+    put<i64>(out, row, inline.always(fieldOfInstant(field)));
   }
 }

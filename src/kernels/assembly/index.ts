@@ -1,7 +1,9 @@
 export { Arithmetic, arithmetic, changeSign } from './arithmetic';
 export * from './base64';
 export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
+export * from './calendar-steps';
 export * from './cast';
+export { fromUtf16, toUtf16 } from './characters';
 export * from './compare';
 export * from './compression';
 export { normalizeCsv } from './csv-dialects';
@@ -47,8 +49,19 @@ export * from './selections';
 export * from './sort';
 export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
 export { appendText, copyText, selectNonAscii, totalLength, viewsFromOffsets } from './text';
-export * from './time-format';
+export * from './text-edit';
+export {
+  countMatches,
+  flagTexts,
+  replacedLength,
+  replaceMatches,
+  splitAtMatches,
+  TextPlace,
+} from './text-search';
+export { parseFormatted, TimeParts } from './time-format';
+export * from './time-write';
 export { Lane } from './types';
+export { takeWanted, ZoneTable, zoneOffsets } from './zones';
 
 /** Where the module's own tables end and the host's heap may begin. */
 export function heapBase(): usize {

@@ -35,15 +35,19 @@ function writeField(out: usize, mark: u32, value: u32): usize {
   return writePadded(out + 1, value, 2);
 }
 
+/** The one that `splitDays` found. */
+export function writeYear(out: usize): usize {
+  if (year < 0 || year > 9999) store<u8>(out++, year < 0 ? MINUS : PLUS);
+  return abs(year) > 9999 ? writeUnsigned(out, abs(year)) : writePadded(out, <u32>abs(year), 4);
+}
+
 function writeDate(out: usize, days: i64): usize {
   splitDays(days);
-  if (year < 0 || year > 9999) store<u8>(out++, year < 0 ? MINUS : PLUS);
-  out = abs(year) > 9999 ? writeUnsigned(out, abs(year)) : writePadded(out, <u32>abs(year), 4);
-  return writeField(writeField(out, MINUS, month), MINUS, day);
+  return writeField(writeField(writeYear(out), MINUS, month), MINUS, day);
 }
 
 /** 3, 6 or 9 digits, as few as hold it. */
-function writeFraction(out: usize, nanoseconds: u32): usize {
+export function writeFraction(out: usize, nanoseconds: u32): usize {
   if (nanoseconds === 0) return out;
   store<u8>(out, POINT);
   return (
@@ -209,6 +213,7 @@ export function readOffset(): i64 {
 
 /** whole × factor + rest, for a rest of either sign. */
 export function combine(whole: i64, factor: i64, rest: i64): i64 {
+  if (abs(<f64>whole * <f64>factor) + abs(<f64>rest) < 9e18) return whole * factor + rest;
   // With both parts of one sign, neither overflows unless the result does.
   const carried = rest / factor;
   if (((whole ^ (whole + carried)) & (carried ^ (whole + carried))) < 0) failed = true;

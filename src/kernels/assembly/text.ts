@@ -7,6 +7,12 @@ export function copyShort(to: usize, from: usize, length: u32): void {
   for (let done: u32 = 16; done < length; done += 16) v128.store(to + done, v128.load(from + done));
 }
 
+/** Copies a text, and returns the address after it. */
+export function append(out: usize, text: u64): usize {
+  inline.always(copyShort(out, addressOf(text), lengthOf(text)));
+  return out + lengthOf(text);
+}
+
 /** The position of the first byte that differs, or any position from `length` on. */
 export function firstDifference(left: usize, right: usize, length: u32): u32 {
   let done: u32 = 0;

@@ -7,11 +7,13 @@ import { vectorOf } from '../chunk-reader.js';
 import type { Arena } from '../heap.js';
 import { KeyTable } from '../key-table.js';
 import { kernels, laneCode, memory, wordAt } from '../module.js';
+import { writeText } from '../strings.js';
 import {
   allocateValues,
   bothValid,
   CODE_BYTES,
   copyValidity,
+  type Dictionary,
   flatten,
   type Scratch,
   type Vector,
@@ -20,24 +22,25 @@ import { convertNumbers, convertWith, widen } from './numbers.js';
 import { calendarField, checkTimes, localToInstants, offsetsOf, stepsPerSecond } from './times.js';
 
 /** The categories, numbered by their codes. */
-function categoryTable(dtype: Categorical, arena: Arena): KeyTable {
+function categoryTable(dtype: Categorical, arena: Arena): { table: KeyTable; dictionary: Dictionary } {
   return arena.remember(dtype, (lasting) => {
     const categories = categoriesByCode(dtype);
     const table = new KeyTable(lasting);
     table.intern(vectorOf(categories, DType.String, lasting), { rows: categories.length, arena: lasting });
     table.freeze();
-    return table;
+    return { table, dictionary: { rows: categories.length, vector: table.keys } };
   });
 }
 
-function categoriesToText({ values, validity }: Vector, dtype: Categorical, scratch: Scratch): Vector {
+/** Text with the categories for a dictionary, so that a function of it runs once for each. */
+export function categoriesToText({ values, validity }: Vector, dtype: Categorical, scratch: Scratch): Vector {
   const { rows, arena } = scratch;
-  if (dtype.categories?.length === 0)
-    return { dtype: DType.String, values: arena.filled(rows * 8, 0), validity };
+  const { categories } = dtype;
+  if (!categories?.length) return { dtype: DType.String, values: arena.filled(rows * 8, 0), validity };
   // The code under a null may be anything.
   const codes = arena.allocate(rows * CODE_BYTES);
   kernels.packKey(CODE_BYTES, values, validity, rows, codes, CODE_BYTES);
-  return { ...categoryTable(dtype, arena).keysOf(codes, scratch), validity };
+  return { dtype: DType.String, values: codes, validity, dictionary: categoryTable(dtype, arena).dictionary };
 }
 
 function timeForm(dtype: TemporalDType): number {
@@ -51,7 +54,7 @@ export function toText(encoded: Vector, scratch: Scratch): Vector {
   const vector = flatten(encoded, scratch);
   const { dtype, validity } = vector;
   if (laneOf(dtype) === 'Text') return { dtype: DType.String, values: vector.values, validity };
-  if (dtype.kind === 'Categorical') return categoriesToText(vector, dtype, scratch);
+  if (dtype.kind === 'Categorical') return flatten(categoriesToText(vector, dtype, scratch), scratch);
   const { rows, arena } = scratch;
   const views = allocateValues(DType.String, scratch);
   const bytes = arena.allocate(rows * kernels.LONGEST_SPELLING.value);
@@ -93,8 +96,7 @@ export function decodeBinary(vector: Vector, scratch: Scratch): Vector {
 /** Text in a `strptime` format as counts of a dtype's steps, with the rows that had no offset and the `TimeParts` seen. */
 export function parseFormatted(text: Vector, dtype: TemporalDType, format: string, scratch: Scratch) {
   const { rows, arena } = scratch;
-  const address = arena.allocate(Buffer.byteLength(format));
-  const length = memory.bytes.write(format, address);
+  const [address, length] = writeText(format, arena);
   const isLocal = arena.filled(rows, 0);
   let parts = 0;
   const counts = convertWith(text, DType.Int64, scratch, (validity, out) => {
@@ -191,7 +193,7 @@ export function fromText(
   if (laneOf(dtype) === 'Text') return { dtype, values: text.values, validity: text.validity };
   if (isTemporal(dtype)) return parseTimes(text, dtype, exact, timeFormat, scratch);
   if (dtype.kind === 'Categorical') {
-    const values = categoryTable(dtype, arena).intern(text, scratch);
+    const values = categoryTable(dtype, arena).table.intern(text, scratch);
     const validity = arena.allocate(rows);
     kernels.flagMatches(values, text.validity, rows, validity);
     return { dtype, values, validity };

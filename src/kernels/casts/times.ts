@@ -2,9 +2,9 @@
 import { type Datetime, isTemporal, type TemporalDType } from '../../core/dtype.js';
 import { DType } from '../../core/dtypes.js';
 import { NANOSECONDS, nanosecondsOf } from '../../core/storage.js';
-import { timeZoneNamed } from '../../core/time-zones.js';
-import { kernels, memory } from '../module.js';
+import { kernels } from '../module.js';
 import { allocateValues, copyValidity, type Scratch, type Vector } from '../vector.js';
+import { UTC, withZone } from '../zone-tables.js';
 import { convertNumbers, convertWith, widen } from './numbers.js';
 
 const LOCAL_SECONDS = DType.Datetime({ timeUnit: 's' });
@@ -40,27 +40,21 @@ export function offsetsOf(
   meaning: 'instant' | 'local',
   scratch: Scratch,
 ): number {
-  const zone = dtype.timeZone === null ? undefined : timeZoneNamed(dtype.timeZone);
-  if (!zone || zone.fixed === 0) return NO_OFFSETS;
-  const { rows, arena } = scratch;
-  const { values, validity } = convertNumbers(
-    rescale(vector, dtype, LOCAL_SECONDS, scratch),
-    DType.Float64,
-    scratch,
-  );
-  const address = arena.allocate(rows * 4);
-  const offsets = new Int32Array(memory.bytes.buffer, address, rows);
-  const seconds = new Float64Array(memory.bytes.buffer, values, rows);
-  const flags = memory.bytes.subarray(validity, validity + rows);
-  for (let row = 0; row < rows; row++) {
-    offsets[row] =
-      flags[row] === 0
-        ? 0
-        : meaning === 'instant'
-          ? zone.offsetAt(seconds[row])
-          : zone.offsetOfLocal(seconds[row]);
-  }
-  return address;
+  const { values, validity } = vector;
+  return withZone(dtype, (zone) => {
+    if (zone === UTC) return NO_OFFSETS;
+    const offsets = scratch.arena.allocate(scratch.rows * 4);
+    kernels.zoneOffsets(
+      zone,
+      meaning === 'local',
+      stepsPerSecond(dtype),
+      values,
+      validity,
+      scratch.rows,
+      offsets,
+    );
+    return offsets;
+  });
 }
 
 /** The instants at which the zone's clocks show these times. */
@@ -72,6 +66,24 @@ export function localToInstants(local: Vector, dtype: Datetime, scratch: Scratch
   );
 }
 
+/** Dates, Times or Datetimes as the calendar's kernels take them: 64-bit steps, and the offsets of their zone. */
+export function onClocks(vector: Vector, scratch: Scratch): { values: number; offsets: number } {
+  const { dtype } = vector;
+  return {
+    values: (dtype.kind === 'Date' ? rescale(vector, dtype, LOCAL_SECONDS, scratch) : vector).values,
+    offsets: dtype.kind === 'Datetime' ? offsetsOf(vector, dtype, 'instant', scratch) : NO_OFFSETS,
+  };
+}
+
+/** What the clocks of their zone show at these instants. */
+export function instantsToLocal(instants: Vector, scratch: Scratch): Vector {
+  const { values, offsets } = onClocks(instants, scratch);
+  if (offsets === NO_OFFSETS) return instants;
+  return convertWith(instants, instants.dtype, scratch, (validity, out) =>
+    kernels.addOffsets(stepsPerSecond(instants.dtype), offsets, values, validity, scratch.rows, out),
+  );
+}
+
 /** A field of each Date, Time or Datetime in its own zone, as Int64. */
 export function calendarField(
   vector: Vector,
@@ -79,8 +91,7 @@ export function calendarField(
   scratch: Scratch,
 ): Vector {
   const { dtype, validity } = vector;
-  const { values } = dtype.kind === 'Date' ? rescale(vector, dtype, LOCAL_SECONDS, scratch) : vector;
-  const offsets = dtype.kind === 'Datetime' ? offsetsOf(vector, dtype, 'instant', scratch) : NO_OFFSETS;
+  const { values, offsets } = onClocks(vector, scratch);
   const out = allocateValues(DType.Int64, scratch);
   kernels.calendarField(
     kernels.CalendarField[field],

@@ -1,0 +1,54 @@
+// Builders of the expressions behind `.list` and `.struct`.
+import { isTextual } from '../core/dtype.js';
+import { DType } from '../core/dtypes.js';
+import { ShardframeError } from '../core/errors.js';
+import { quoted } from '../core/text.js';
+import { adapt, cast, engineCall, wrongDType } from './expressions.js';
+import { FUNCTIONS } from './functions.js';
+import type { Expr } from './nodes.js';
+import { describeBriefly } from './print.js';
+import { asIndex } from './text.js';
+
+function itemOf(verb: string, list: Expr): DType {
+  if (list.dtype.kind !== 'List')
+    throw wrongDType(`list.${verb} takes a List`, [list], 'Use another column.');
+  return list.dtype.item;
+}
+
+export function listLength(list: Expr): Expr {
+  itemOf('length', list);
+  return engineCall('listLength', DType.Int64, [list]);
+}
+
+export function listGet(list: Expr, index: Expr): Expr {
+  return engineCall('listGet', itemOf('get', list), [list, asIndex('The index of list.get', index)]);
+}
+
+/** The items and the value meet as they would in `eq`. */
+export function listContains(list: Expr, given: Expr): Expr {
+  const item = itemOf('contains', list);
+  const value = adapt(given, item);
+  const [dtypes] = FUNCTIONS.eq.resolve?.([item, value.dtype]) ?? [];
+  if (!dtypes)
+    throw wrongDType('list.contains takes items and a value of one kind that is not nested', [list, value]);
+  return engineCall('listContains', DType.Bool, [cast(list, DType.List(dtypes[0])), cast(value, dtypes[1])]);
+}
+
+export function listJoin(list: Expr, separator: string): Expr {
+  if (!isTextual(itemOf('join', list)))
+    throw wrongDType('list.join takes a List of text', [list], 'Use cast(DType.List(DType.String)) first.');
+  return engineCall('listJoin', DType.String, [cast(list, DType.List(DType.String))], { separator });
+}
+
+export function structField(struct: Expr, name: string): Expr {
+  if (struct.dtype.kind !== 'Struct')
+    throw wrongDType('struct.field takes a Struct', [struct], 'Use another column.');
+  const { fields } = struct.dtype;
+  const position = Object.keys(fields).indexOf(name);
+  if (position >= 0) return engineCall('field', fields[name], [struct], { position });
+  throw new ShardframeError(
+    'COLUMN_NOT_FOUND',
+    `${describeBriefly(struct)} has no field ${quoted(name)}. Its fields are ${Object.keys(fields).map(quoted).join(', ')}.`,
+    { column: name },
+  );
+}
