@@ -15,61 +15,78 @@ const YOUNG_GENERATION_MB = 4;
 /** The thread of a task ended under it. */
 class WorkerDeath extends ShardframeError {}
 
+/**
+ * One thread. A piscina of several replaces its dead itself, but a task that waits for a replacement that
+ * dies while starting waits for ever; a new piscina hands its thread the task at once, and so fails it.
+ */
+class Thread {
+  readonly #piscina = new Piscina<Assignment, Outcome<TaskReport>>({
+    filename: new URL('./thread-entry.js', import.meta.url).href,
+    minThreads: 1,
+    maxThreads: 1,
+    // The host's loaders and flags such as --input-type are not for our threads.
+    execArgv: [],
+    recordTiming: false,
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+  });
+  readonly #id = this.#piscina.threads[0].threadId;
+  isAlive = true;
+
+  constructor() {
+    this.#piscina.on('error', () => undefined);
+    this.#piscina.on('workerDestroy', () => this.end());
+  }
+
+  async run(assignment: Assignment): Promise<Outcome<TaskReport>> {
+    try {
+      return await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
+    } catch (cause) {
+      const message = `A worker thread stopped: ${messageOf(cause)}. To do without workers, configure({ threads: 0 }).`;
+      throw new WorkerDeath('WORKER', message, { cause });
+    }
+  }
+
+  end(): void {
+    if (!this.isAlive) return;
+    this.isAlive = false;
+    store.workingBytes.delete(this.#id);
+    // Later, as piscina may be in the middle of failing a task.
+    queueMicrotask(() => this.#piscina.destroy().catch(() => undefined));
+  }
+}
+
 const pools = new Map<number, Pool>();
 
 /** All queries share it. Its threads never keep the process alive, and end when they have long been idle. */
 class Pool {
-  readonly #threads: number;
-  readonly #piscina: Piscina<Assignment, Outcome<TaskReport>>;
-  readonly #threadIds = new Set<number>();
-  #running = 0;
+  readonly #size: number;
+  /** Its queue sends no more tasks than there are threads. */
+  readonly #idle: Thread[];
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(threads: number) {
-    this.#threads = threads;
-    this.#piscina = new Piscina({
-      filename: new URL('./thread-entry.js', import.meta.url).href,
-      minThreads: threads,
-      maxThreads: threads,
-      // The host's loaders and flags such as --input-type are not for our threads.
-      execArgv: [],
-      recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
-    });
-    // A thread that dies is replaced.
-    this.#piscina.on('error', () => undefined);
+  constructor(size: number) {
+    this.#size = size;
+    this.#idle = Array.from({ length: size }, () => new Thread());
     this.#restartIdleTimer();
   }
 
   async run(assignment: Assignment): Promise<Outcome<TaskReport>> {
-    this.#running++;
+    const waiting = this.#idle.pop();
+    const thread = waiting?.isAlive ? waiting : new Thread();
     try {
-      const outcome = await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
-      if ('value' in outcome) this.#threadIds.add(outcome.value.thread);
-      return outcome;
-    } catch (cause) {
-      this.#forgetThreads();
-      const message = `A worker thread stopped: ${messageOf(cause)}. To do without workers, configure({ threads: 0 }).`;
-      throw new WorkerDeath('WORKER', message, { cause });
+      return await thread.run(assignment);
     } finally {
-      this.#running--;
+      this.#idle.push(thread);
       this.#restartIdleTimer();
     }
-  }
-
-  /** Takes their memory off the budget. Those that live on report it again with their next task. */
-  #forgetThreads(): void {
-    for (const thread of this.#threadIds) store.workingBytes.delete(thread);
-    this.#threadIds.clear();
   }
 
   #restartIdleTimer(): void {
     clearTimeout(this.#idleTimer);
     this.#idleTimer = setTimeout(() => {
-      if (this.#running > 0) return;
-      pools.delete(this.#threads);
-      this.#forgetThreads();
-      this.#piscina.destroy().catch(() => undefined);
+      if (this.#idle.length < this.#size) return;
+      pools.delete(this.#size);
+      for (const thread of this.#idle) thread.end();
     }, configuration().idleMilliseconds).unref();
   }
 }
