@@ -1,9 +1,11 @@
 // Reads the two ends of a CSV file: its dialect, its column names, and where its rows begin and end.
+
 import type { Tuning } from '../../core/settings.js';
 import type { FileVersion } from '../../core/sources.js';
 import { countOf, quoted } from '../../core/text.js';
 import { Arena } from '../../kernels/heap.js';
 import { type LocalSource, openLocal } from '../byte-source.js';
+import { distinctNames } from '../distinct-names.js';
 import { describePlace, explainFault, lineAt, TextFault } from '../text-faults.js';
 import {
   COMMA,
@@ -164,20 +166,6 @@ function chooseReading(
   return best ?? readWith(delimiters[0], false);
 }
 
-/** An empty name becomes `column_3`, and a repeated one `name_2`. */
-function makeDistinct(written: readonly string[]): string[] {
-  const taken = new Set(written);
-  const given = new Set<string>();
-  return written.map((name, position) => {
-    const base = name || `column_${position + 1}`;
-    let distinct = base;
-    for (let copy = 2; given.has(distinct) || (distinct !== name && taken.has(distinct)); copy++)
-      distinct = `${base}_${copy}`;
-    given.add(distinct);
-    return distinct;
-  });
-}
-
 /** The header's names, with an empty one last if and only if the rows have a last field for it. */
 function namesFor(written: readonly string[], rows: readonly Line[]): string[] {
   const allRows = (test: (cells: readonly string[]) => boolean) =>
@@ -252,7 +240,7 @@ function describeFile(
     first?.cells.map((cell) => (header ? trimName(cell, dialect) : '')) ?? [],
     header ? rows : [],
   );
-  const fields = makeDistinct(written);
+  const fields = distinctNames(written, (position) => `column_${position + 1}`);
   // In a file of one column, a blank first line is a null.
   const dataStart = !first
     ? file.size

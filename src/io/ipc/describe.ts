@@ -67,7 +67,7 @@ export async function describeFile(
   try {
     const contents = await readContents(source);
     const { fields, batches, dictionaries } = contents;
-    checkFields(version.path, fields);
+    checkFields(version.path, fields, config.mostColumns);
     const warnings: string[] = [];
     const columns = await columnsOf(contents, source, (message) => warnings.push(message));
     const largest = batches.reduce(

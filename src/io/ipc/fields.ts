@@ -1,10 +1,10 @@
 // Walks and checks the fields of a schema that came from a file.
 import type { Field } from 'apache-arrow/schema';
 import type { Dictionary } from 'apache-arrow/type';
+import { countOf } from '../../core/text.js';
 import { TIME_UNITS, TYPE } from '../../partition/arrow-types.js';
 import { pastLimit } from './ipc-file.js';
 
-const MOST_FIELDS = 100_000;
 const MOST_DEPTH = 64;
 
 /** The values that each parameter of a type may have. The library takes any. */
@@ -40,12 +40,12 @@ function isSound(field: Field): boolean {
   );
 }
 
-export function checkFields(path: string, fields: readonly Field[]): void {
+export function checkFields(path: string, fields: readonly Field[], mostColumns: number): void {
   let count = 0;
   for (let level = fields, depth = 0; level.length > 0; level = level.flatMap(childrenOf), depth++) {
     count += level.length;
-    if (count > MOST_FIELDS)
-      throw pastLimit(path, 'more than 100,000 columns and fields', 'Write it with fewer.');
+    if (count > mostColumns)
+      throw pastLimit(path, `more than ${countOf(mostColumns, 'column')} and fields`, 'Write it with fewer.');
     if (depth > MOST_DEPTH)
       throw pastLimit(path, `a column nested more than ${MOST_DEPTH} deep`, 'Write it flatter.');
     if (!level.every(isSound)) throw new Error('a type in its schema is impossible');

@@ -1,5 +1,7 @@
 // From the flat list of elements in a footer to a tree of fields, with the rules for lists as older writers made them.
+
 import { DType } from '../../core/dtypes.js';
+import { distinctNames } from '../distinct-names.js';
 import { annotationOf, ELEMENT, leafTypeOf } from './leaf-types.js';
 import { type Field, type Group, pastLimit } from './parquet-file.js';
 import type { Struct } from './thrift.js';
@@ -55,20 +57,13 @@ export function structOf(members: ReadonlyMap<string, Field>, defined: number): 
   return { kind: 'struct', dtype, defined, children };
 }
 
-/** A repeated name becomes `name_2`. A group without leaves has no values, and is left out. */
+/** A group without leaves has no values, and is left out. */
 function membersOf(elements: readonly Element[], defined: number, depth: number): Map<string, Field> {
-  const members = new Map<string, Field>();
-  const repeats = new Map<string, number>();
-  for (const element of elements) {
+  const members = elements.flatMap((element) => {
     const field = fieldOf(element, defined, depth);
-    let { name } = element;
-    while (members.has(name)) {
-      repeats.set(element.name, (repeats.get(element.name) ?? 1) + 1);
-      name = `${element.name}_${repeats.get(element.name)}`;
-    }
-    if (field) members.set(name, field);
-  }
-  return members;
+    return field ? [{ name: element.name, field }] : [];
+  });
+  return new Map(distinctNames(members.map(({ name }) => name)).map((name, at) => [name, members[at].field]));
 }
 
 function groupOf(elements: readonly Element[], defined: number, depth: number): Field | undefined {
