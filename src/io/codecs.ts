@@ -1,8 +1,10 @@
 // Compression. Each codec is loaded on first use.
 import { pipeline, Readable } from 'node:stream';
 import * as zlib from 'node:zlib';
+import { pieceAt } from '../kernels/chunk-builder.js';
 import { Arena } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/module.js';
+import { type Piece, pieceOf } from '../partition/draft.js';
 import * as lz4 from './lz4.js';
 
 /** The input may be a view of WebAssembly memory. A call may grow that memory, which ends all views of it. */
@@ -12,7 +14,11 @@ export interface Codec {
   decompress(bytes: Uint8Array, size: number): Uint8Array;
   /** Set if a kernel does the work, which then needs no copies. */
   readonly expand?: Expand;
+  readonly shrink?: Shrink;
 }
+
+/** Compresses the bytes at an address into the arena. */
+type Shrink = (from: number, length: number, arena: Arena) => Piece;
 
 /** Decompresses between two addresses. Gives the bytes made, at most `size`, or -1. */
 type Expand = (from: number, length: number, out: number, size: number) => number;
@@ -28,35 +34,48 @@ export function decompressInto(codec: Codec, from: number, length: number, out: 
   memory.bytes.set(bytes, out);
 }
 
+/** `piece` lies in WebAssembly memory. The result may lie in the arena. */
+export function compressPiece(codec: Codec, piece: Piece, arena: Arena): Piece {
+  const bytes = piece.view();
+  return codec.shrink?.(bytes.byteOffset, bytes.length, arena) ?? pieceOf(codec.compress(bytes));
+}
+
 function checkSize(made: number, size: number): void {
   if (made !== size) throw new Error('compressed data does not decode to its stated size');
 }
 
 /** Gives a copy of what `work` makes in WebAssembly memory. */
-function inMemory(bytes: Uint8Array, work: (from: number, length: number, arena: Arena) => Uint8Array) {
+function inMemory(bytes: Uint8Array, work: (from: number, length: number, arena: Arena) => Piece) {
   const arena = new Arena();
   try {
     const { length } = bytes;
     const isInside = bytes.buffer === memory.bytes.buffer;
     const from = isInside ? bytes.byteOffset : arena.allocate(length);
     if (!isInside) memory.bytes.set(bytes, from);
-    return new Uint8Array(work(from, length, arena));
+    return new Uint8Array(work(from, length, arena).view());
   } finally {
     arena.free();
   }
 }
 
-function kernelCodec(compress: Codec['compress'], expand: Expand): Codec {
+function kernelCodec(shrink: Shrink, expand: Expand): Codec {
   return {
-    compress,
+    shrink,
+    compress: (bytes) => inMemory(bytes, shrink),
     expand,
     decompress: (bytes, size) =>
       inMemory(bytes, (from, length, arena) => {
         const out = arena.allocate(size);
         checkSize(expand(from, length, out, size), size);
-        return memory.bytes.subarray(out, out + size);
+        return pieceAt(out, size);
       }),
   };
+}
+
+function compressSnappy(from: number, length: number, arena: Arena): Piece {
+  const out = arena.allocate(length + Math.ceil(length / 32) + 16);
+  const table = arena.filled(Number(kernels.MATCH_TABLE_BYTES), 0);
+  return pieceAt(out, kernels.compressSnappy(from, length, table, out) >>> 0);
 }
 
 const ZSTD_LEVEL = 3;
@@ -96,11 +115,11 @@ const CODECS = {
     decompress: (bytes, size) => zlib.brotliDecompressSync(bytes, sized(size)),
   }),
   zstd,
-  // The library's decoder writes as much as the input claims, and copies both ways.
-  snappy: async () => kernelCodec((await import('hysnappy')).snappyCompressor(), kernels.expandSnappy),
-  lz4Raw: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressBlock), lz4.expandBlock),
-  lz4Frame: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressFrame), lz4.expandFrames),
-  lz4Hadoop: async () => kernelCodec((bytes) => inMemory(bytes, lz4.compressBlock), lz4.expandHadoop),
+  // hysnappy's decoder writes as much as the input claims, its encoder has half the speed, and both copy in and out.
+  snappy: async () => kernelCodec(compressSnappy, kernels.expandSnappy),
+  lz4Raw: async () => kernelCodec(lz4.compressBlock, lz4.expandBlock),
+  lz4Frame: async () => kernelCodec(lz4.compressFrame, lz4.expandFrames),
+  lz4Hadoop: async () => kernelCodec(lz4.compressBlock, lz4.expandHadoop),
 } satisfies Record<string, () => Promise<Codec>>;
 
 export type CodecName = keyof typeof CODECS;

@@ -1,6 +1,8 @@
 // The wrappings of LZ4 blocks, over WebAssembly memory. Each decoder gives the bytes that it made, or -1.
+import { pieceAt } from '../kernels/chunk-builder.js';
 import type { Arena } from '../kernels/heap.js';
 import { fillBytes, kernels, memory, moveBytes } from '../kernels/module.js';
+import type { Piece } from '../partition/draft.js';
 
 const MAGIC = 0x184d2204;
 const SKIPPABLE_MAGIC = 0x184d2a50;
@@ -20,21 +22,21 @@ const headerChecksum = (start: number, end: number) => (kernels.xxHash32(start, 
 const roomFor = (length: number) => length + Math.ceil(length / 255) + 32;
 
 function compressInto(from: number, length: number, table: number, out: number): number {
-  return kernels.compressLz4(from, length, fillBytes(table, Number(kernels.LZ4_TABLE_BYTES), 0), out);
+  return kernels.compressLz4(from, length, fillBytes(table, Number(kernels.MATCH_TABLE_BYTES), 0), out);
 }
 
-export function compressBlock(from: number, length: number, arena: Arena): Uint8Array {
+export function compressBlock(from: number, length: number, arena: Arena): Piece {
   const out = arena.allocate(roomFor(length));
-  const size = compressInto(from, length, arena.allocate(Number(kernels.LZ4_TABLE_BYTES)), out);
-  return memory.bytes.subarray(out, out + size);
+  const size = compressInto(from, length, arena.allocate(Number(kernels.MATCH_TABLE_BYTES)), out);
+  return pieceAt(out, size);
 }
 
 export function expandBlock(from: number, length: number, out: number, size: number): number {
   return kernels.expandLz4(from, length, out, size, 0);
 }
 
-export function compressFrame(from: number, length: number, arena: Arena): Uint8Array {
-  const [out, table] = [arena.allocate(roomFor(length)), arena.allocate(Number(kernels.LZ4_TABLE_BYTES))];
+export function compressFrame(from: number, length: number, arena: Arena): Piece {
+  const [out, table] = [arena.allocate(roomFor(length)), arena.allocate(Number(kernels.MATCH_TABLE_BYTES))];
   const { bytes } = memory;
   bytes.writeUInt32LE(MAGIC, out);
   bytes.set([FLAGS.version | FLAGS.independent, BLOCK_BYTES_CODE], out + 4);
@@ -45,7 +47,7 @@ export function compressFrame(from: number, length: number, arena: Arena): Uint8
     if (size >= count) moveBytes(to + 4, from + done, count);
     to = bytes.writeUInt32LE(size < count ? size : STORED_BLOCK + count, to) + Math.min(size, count);
   }
-  return bytes.subarray(out, bytes.writeUInt32LE(0, to));
+  return pieceAt(out, bytes.writeUInt32LE(0, to) - out);
 }
 
 /** One frame, or several in a row. */

@@ -16,7 +16,7 @@ import { kernels, memory, wordAt } from '../../kernels/module.js';
 import type { Batch, Scratch } from '../../kernels/vector.js';
 import { type ChunkDraft, type Piece, pieceOf } from '../../partition/draft.js';
 import { copyBytes } from '../../partition/slab.js';
-import { type Codec, loadCodec } from '../codecs.js';
+import { type Codec, compressPiece, loadCodec } from '../codecs.js';
 import type { Encoder } from '../format.js';
 import { BODY_CODECS, type BodyCodecName, CONTINUATION, padded } from './ipc-file.js';
 
@@ -50,9 +50,9 @@ export function framed(message?: Message): Buffer {
   return bytes;
 }
 
-function compressed(piece: Piece, codec: Codec): Piece[] {
+function compressed(piece: Piece, codec: Codec, arena: Arena): Piece[] {
   if (piece.byteLength === 0) return [];
-  return [pieceOf(BigInt64Array.of(BigInt(piece.byteLength))), pieceOf(codec.compress(piece.view()))];
+  return [pieceOf(BigInt64Array.of(BigInt(piece.byteLength))), compressPiece(codec, piece, arena)];
 }
 
 /** A builder's pieces lie in WebAssembly memory. */
@@ -125,7 +125,8 @@ export class IpcEncoder implements Encoder<IpcNote> {
       if (values && dtype.kind === 'Categorical' && dtype.categories && !dtype.ordered)
         recode(values, dtype, arena);
       for (const piece of [validity, values, bytes])
-        if (piece) buffers.push(this.#compression ? compressed(piece, this.#compression.codec) : [piece]);
+        if (piece)
+          buffers.push(this.#compression ? compressed(piece, this.#compression.codec, arena) : [piece]);
       const childRows = values && dtype.kind === 'List' ? wordAt(addressOf(values), rows) : rows;
       for (const [at, child] of childDTypes(dtype).entries()) add(children[at], child, childRows);
     };

@@ -111,8 +111,8 @@ export function expandLz4(from: usize, length: u32, out: usize, room: u32, histo
   return DAMAGED;
 }
 
-const HASH_BITS = 12;
-export const LZ4_TABLE_BYTES: i32 = 4 << HASH_BITS;
+const HASH_BITS = 13;
+export const MATCH_TABLE_BYTES: i32 = 2 << HASH_BITS;
 
 /** The part of a count that its token has no room for. */
 function putExcess(to: usize, count: u32): usize {
@@ -122,42 +122,83 @@ function putExcess(to: usize, count: u32): usize {
   return to + 1;
 }
 
-function putLiterals(to: usize, from: usize, count: u32, match: u32): usize {
-  store<u8>(to, (min<u32>(count, 15) << 4) | min<u32>(match, 15));
+/** Literals, then a match unless `matched` is 0. */
+function putLz4(to: usize, from: usize, count: u32, distance: u32, matched: u32): usize {
+  store<u8>(to, (min<u32>(count, 15) << 4) | (matched ? min<u32>(matched - LEAST_MATCH, 15) : 0));
   to = inline.always(putExcess(to + 1, count));
   inline.always(copyShort(to, from, count));
-  return to + count;
+  if (matched === 0) return to + count;
+  store<u16>(to + count, distance);
+  return inline.always(putExcess(to + count + 2, matched - LEAST_MATCH));
 }
 
-/** `table` is zeroed, and `out` has room for `length + length / 255 + 16` bytes. Returns how many it took. */
-export function compressLz4(from: usize, length: u32, table: usize, out: usize): i32 {
-  let to = out;
+/** The same in Snappy's tags. */
+function putSnappy(to: usize, from: usize, count: u32, distance: u32, matched: u32): usize {
+  if (count > 60) {
+    const bytes = (39 - clz(count - 1)) >> 3;
+    store<u64>(to, ((<u64>(count - 1)) << 8) | ((59 + bytes) << 2));
+    to += 1 + bytes;
+  } else {
+    store<u8>(to, (count - 1) << 2);
+    to += <usize>(count > 0);
+  }
+  inline.always(copyShort(to, from, count));
+  to += count;
+  if (matched === 0) return to;
+  // A copy has at most 64 bytes, and the last is left at least 4.
+  for (; matched > 64; matched -= 60, to += 3) store<u32>(to, (distance << 8) | (59 << 2) | 2);
+  const isNear = <u32>(matched < 12) & <u32>(distance < 2048);
+  const near = ((distance >> 8) << 5) | ((matched - LEAST_MATCH) << 2) | 1;
+  store<u32>(to, (distance << 8) | select<u32>(near, ((matched - 1) << 2) | 2, isNear));
+  return to + 3 - isNear;
+}
+
+/** Greedy matching within 64 KiB. The table holds the low 16 bits of the last position with each hash. */
+function compressMatches(isSnappy: bool, from: usize, length: u32, table: usize, to: usize): usize {
   let anchor: u32 = 0;
-  // The format wants no match to start in the last 12 bytes, nor to reach into the last 5.
+  // LZ4 wants no match to start in the last 12 bytes, nor to reach into the last 5.
   for (let position: u32 = 1, misses: u32 = 0; position + 12 < length; ) {
-    const slot = <i32>(((load<u64>(from + position) << 24) * 889523592379) >> (64 - HASH_BITS));
-    const earlier = at<u32>(table, slot);
-    put<u32>(table, slot, position);
-    if (position - earlier > 0xffff || load<u32>(from + earlier) !== load<u32>(from + position)) {
-      position += 1 + (misses++ >> 6);
+    const word = load<u64>(from + position);
+    const slot = <i32>(((word << 24) * 889523592379) >> (64 - HASH_BITS));
+    const distance = (position - at<u16>(table, slot)) & 0xffff;
+    put<u16>(table, slot, <u16>position);
+    const earlier = from + position - distance;
+    let difference = load<u64>(earlier) ^ word;
+    if (<u32>difference !== 0 || distance === 0) {
+      position += 1 + (misses++ >> 5);
       continue;
     }
     const longest = length - 5 - position;
-    let count = LEAST_MATCH;
-    while (count < longest) {
-      const difference = load<u64>(from + earlier + count) ^ load<u64>(from + position + count);
+    let count = <u32>ctz(difference) >> 3;
+    while (difference === 0 && count < longest) {
+      difference = load<u64>(earlier + count) ^ load<u64>(from + position + count);
       count += <u32>ctz(difference) >> 3;
-      if (difference) break;
     }
     count = min(count, longest);
-    to = inline.always(putLiterals(to, from + anchor, position - anchor, count - LEAST_MATCH));
-    store<u16>(to, position - earlier);
-    to = inline.always(putExcess(to + 2, count - LEAST_MATCH));
+    to = isSnappy
+      ? inline.always(putSnappy(to, from + anchor, position - anchor, distance, count))
+      : inline.always(putLz4(to, from + anchor, position - anchor, distance, count));
     position += count;
     anchor = position;
     misses = 0;
   }
-  return <i32>(putLiterals(to, from + anchor, length - anchor, 0) - out);
+  return isSnappy
+    ? putSnappy(to, from + anchor, length - anchor, 0, 0)
+    : putLz4(to, from + anchor, length - anchor, 0, 0);
+}
+
+/** `table` is zeroed, and `out` has room for `length + length / 255 + 16` bytes. Returns how many it took. */
+export function compressLz4(from: usize, length: u32, table: usize, out: usize): i32 {
+  return <i32>(inline.always(compressMatches(false, from, length, table, out)) - out);
+}
+
+/** As `compressLz4`, with room for `length + length / 32 + 16` bytes. */
+export function compressSnappy(from: usize, length: u32, table: usize, out: usize): i32 {
+  let to = out;
+  let stated = length;
+  for (; stated >= 128; stated >>= 7) store<u8>(to++, stated | 128);
+  store<u8>(to++, stated);
+  return <i32>(inline.always(compressMatches(true, from, length, table, to)) - out);
 }
 
 const PRIME_1: u32 = 2654435761;

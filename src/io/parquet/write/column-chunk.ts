@@ -3,7 +3,8 @@ import type { Tuning } from '../../../core/settings.js';
 import { ValueList } from '../../../kernels/chunk-builder.js';
 import type { Arena } from '../../../kernels/heap.js';
 import { memory } from '../../../kernels/module.js';
-import type { Codec } from '../../codecs.js';
+import { type Piece, pieceOf } from '../../../partition/draft.js';
+import { type Codec, compressPiece } from '../../codecs.js';
 import type { Bounds } from './bounds.js';
 import { FixedValues } from './fixed-values.js';
 import { LevelStore } from './levels.js';
@@ -25,28 +26,10 @@ export interface ChunkNote {
   readonly uncompressedBytes: number;
 }
 
-function appendBytes(list: ValueList, bytes: Uint8Array): void {
-  const address = list.reserve(bytes.length);
-  memory.bytes.set(bytes, address);
-  list.byteLength += bytes.length;
-}
-
-/** Moves a page to `out`. Returns its size with its header, before compression. */
-function movePage(
-  page: ValueList,
-  type: number,
-  details: Struct,
-  codec: Codec | undefined,
-  out: ValueList,
-): number {
-  const size = page.byteLength;
-  const compressed = codec?.compress(page.piece.view());
-  const header = serialize({ field_1: type, field_2: size, field_3: compressed?.length ?? size, ...details });
-  appendBytes(out, header);
-  if (compressed) appendBytes(out, compressed);
-  else out.append(page.address, size);
-  page.byteLength = 0;
-  return header.length + size;
+function appendPiece(list: ValueList, piece: Piece): void {
+  const address = list.reserve(piece.byteLength);
+  memory.bytes.set(piece.view(), address);
+  list.byteLength += piece.byteLength;
 }
 
 export class ColumnChunk {
@@ -83,11 +66,22 @@ export class ColumnChunk {
       this.#valueCount > 0 ? this.#values.encode(arena) : { bounds: undefined };
     const page = new ValueList(arena);
     const start = out.byteLength;
+    const pageArena = arena.child();
     let uncompressedBytes = 0;
+    const movePage = (type: number, details: Struct) => {
+      pageArena.reset();
+      const size = page.byteLength;
+      const body = codec ? compressPiece(codec, page.piece, pageArena) : page.piece;
+      const header = serialize({ field_1: type, field_2: size, field_3: body.byteLength, ...details });
+      appendPiece(out, pieceOf(header));
+      appendPiece(out, body);
+      page.byteLength = 0;
+      uncompressedBytes += header.length + size;
+    };
     if (dictionary) {
       dictionary.write(0, dictionary.count, page);
       const details = { field_7: { field_1: dictionary.count, field_2: ENCODING.plain } };
-      uncompressedBytes += movePage(page, PAGE_TYPE.dictionary, details, codec, out);
+      movePage(PAGE_TYPE.dictionary, details);
     }
     const dictionaryBytes = out.byteLength - start;
     const encoding = dictionary ? ENCODING.rleDictionary : ENCODING.plain;
@@ -101,7 +95,7 @@ export class ColumnChunk {
       const details = {
         field_5: { field_1: length, field_2: encoding, field_3: ENCODING.rle, field_4: ENCODING.rle },
       };
-      uncompressedBytes += movePage(page, PAGE_TYPE.data, details, codec, out);
+      movePage(PAGE_TYPE.data, details);
       entry += length;
       value += values;
     }
