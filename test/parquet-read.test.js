@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { DType, lit, ShardframeError, scanParquet } from 'shardframe';
+import { DType, dataframe, lit, ShardframeError, scanParquet } from 'shardframe';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { duckdb } from './support/duckdb.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
@@ -547,4 +547,42 @@ describe('files that cannot be read', () => {
     await fc.assert(property, { ...runs(300), seed: 4 });
     await expectSameAsDuckdb(paths[0]);
   });
+});
+
+describe('a large row group', () => {
+  const ROWS = 6000;
+  const every = (make) => Array.from({ length: ROWS }, (_, row) => make(row));
+  const columns = {
+    plain: every((row) => row * 3),
+    coded: every((row) => (row % 7 === 0 ? null : row % 200)),
+    text: every((row) => (row % 1000 < 400 ? null : `text ${row}`)),
+    pair: every((row) => (row % 5 === 0 ? null : { left: row + 0.5, right: `side ${row % 90}` })),
+  };
+
+  async function readInTasks(data, compression) {
+    const path = join(folderWith(), 'data.parquet');
+    applySettings({ threads: 0 }, { parquetPageBytes: 100 });
+    await dataframe(data).writeParquet(path, { compression });
+    applySettings({ threads: 0, splitBytes: 9000 }, { vectorRows: 37, readAheadBytes: 50 });
+    let tasks;
+    const onProfile = ({ stages }) => ([{ tasks }] = stages);
+    expect(await (await scanParquet(path)).toColumns({ onProfile })).toEqual(data);
+    return tasks;
+  }
+
+  test.each(['snappy', 'none'])('is shared among tasks, with compression %s', async (compression) => {
+    expect(await readInTasks(columns, compression)).toBeGreaterThan(5);
+  });
+
+  test('with lists is read by one task', async () => {
+    expect(await readInTasks({ ...columns, list: every((row) => [row, row]) }, 'snappy')).toBe(1);
+  });
+});
+
+test('a repeated name is numbered, and leaves other columns their names', async () => {
+  const path = writtenByLibrary(['a', 'b', 'a_2'].map((name, at) => ({ name, data: [at], type: 'INT32' })));
+  const renamed = readFileSync(path, 'latin1').replaceAll('\x01b', '\x01a');
+  expect(await (await scanParquet(fileOf(Buffer.from(renamed, 'latin1')))).toRecords()).toEqual([
+    { a: 0, a_3: 1, a_2: 2 },
+  ]);
 });

@@ -4,8 +4,7 @@ import { DType } from '../../core/dtypes.js';
 import { NANOSECONDS, widthOf } from '../../core/storage.js';
 import { castVector } from '../../kernels/casts/cast.js';
 import { vectorOf } from '../../kernels/chunk-reader.js';
-import type { Arena } from '../../kernels/heap.js';
-import { kernels, memory, wordAt } from '../../kernels/module.js';
+import { kernels, memory, moveBytes, wordAt } from '../../kernels/module.js';
 import { flatten, gatherValues, type Scratch, sequence, type Vector } from '../../kernels/vector.js';
 import { isByteArray } from './leaf-types.js';
 import type { LeafType } from './parquet-file.js';
@@ -58,33 +57,39 @@ function converterOf(type: LeafType): ((from: number, out: number, scratch: Scra
         ? (from, out, { rows }) => kernels.readWholeSeconds(from, rows, out)
         : undefined;
     case 'Decimal':
+      if (!isByteArray(type))
+        return (from, out, { rows }) => kernels.decimalsOfIntegers(width, dtype.precision, from, rows, out);
       return (from, out, { rows, arena }) => {
-        if (!isByteArray(type)) kernels.decimalsOfIntegers(width, from, rows, out);
-        else if (!kernels.decimalsOfBytes(from, rows, out)) return false;
-        const limit = vectorOf([10n ** BigInt(dtype.precision)], dtype, arena);
-        return kernels.areDecimalsBelow(limit.values, out, rows);
+        const limit = arena.remember(type, (lasting) =>
+          vectorOf([10n ** BigInt(dtype.precision)], dtype, lasting),
+        );
+        return kernels.decimalsOfBytes(from, rows, out) && kernels.areDecimalsBelow(limit.values, out, rows);
       };
     default:
       return undefined;
   }
 }
 
-/** Gives the address of the values in the decoded dtype. `allocate` gives room in the arena. */
-export function convertValues(
+/** Makes the views of a page's text ready for use. `allocate` gives room that lasts as long as the page. */
+export function prepareText(
   type: LeafType,
-  from: number,
+  views: number,
   count: number,
-  arena: Arena,
   allocate: (bytes: number) => number,
-): number {
+): void {
   if (type.form === 'uuid')
-    kernels.spellUuids(from, count, allocate(count * Number(kernels.UUID_CHARACTERS)));
-  else if (isTextual(type.dtype) && !kernels.areUtf8(from, count)) throw new Error('its text is not UTF-8');
+    kernels.spellUuids(views, count, allocate(count * Number(kernels.UUID_CHARACTERS)));
+  else if (isTextual(type.dtype) && !kernels.areUtf8(views, count)) throw new Error('its text is not UTF-8');
+}
+
+/** Writes a page's values to `out` in the decoded dtype. Gives the address of the value after them. */
+export function convertValues(type: LeafType, from: number, out: number, scratch: Scratch): number {
+  const bytes = scratch.rows * (isByteArray(type) ? widthOf(DType.Binary) : Math.max(type.width, 1));
   const convert = converterOf(type);
-  if (!convert) return from;
-  const out = allocate(count * widthOf(type.dtype));
-  if (convert(from, out, { rows: count, arena })) return out;
-  throw new Misfit(`A value does not fit ${describeDType(type.dtype)}.`);
+  if (!convert) moveBytes(out, from, bytes);
+  else if (!convert(from, out, scratch))
+    throw new Misfit(`A value does not fit ${describeDType(type.dtype)}.`);
+  return from + bytes;
 }
 
 export function finishLeaf(vector: Vector, { dtype, form }: LeafType, scratch: Scratch): Vector {

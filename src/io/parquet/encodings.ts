@@ -1,6 +1,6 @@
 // Decodes the levels and the values of a page.
 import type { Arena } from '../../kernels/heap.js';
-import { kernels, memory, setWord } from '../../kernels/module.js';
+import { kernels, memory, setWord, wordAt } from '../../kernels/module.js';
 import { isByteArray } from './leaf-types.js';
 import { allocateForPage, type ChunkContext, type LevelLayout, type Span } from './pages.js';
 import { type LeafType, unsupported } from './parquet-file.js';
@@ -46,13 +46,16 @@ export class PageDecoder {
     this.#arena = arena;
   }
 
-  /** A byte per slot; address 0 if the greatest level is 0. */
-  levels(layout: LevelLayout, slots: number, greatest: number): number {
+  /** A byte per slot; address 0 if the greatest level is 0 or, with `mayOmit`, if all levels are one run of it. */
+  levels(layout: LevelLayout, slots: number, greatest: number, mayOmit = false): number {
     const given = 'bytes' in layout ? this.#take(layout.bytes) : undefined;
     if (greatest === 0) return 0;
     const bits = 32 - Math.clz32(greatest);
-    if ('bytes' in layout || layout.encoding === Encoding.Rle)
-      return this.#runs(given ?? this.#takeMeasured(), bits, slots, greatest);
+    if ('bytes' in layout || layout.encoding === Encoding.Rle) {
+      const span = given ?? this.#takeMeasured();
+      if (mayOmit && this.#isOneRun(span, bits, slots, greatest)) return 0;
+      return this.#runs(span, bits, slots, greatest);
+    }
     ensure(layout.encoding === Encoding.BitPacked, 'levels');
     const { start } = this.#take(Math.ceil((slots * bits) / 8));
     const out = this.#allocate(slots);
@@ -97,6 +100,14 @@ export class PageDecoder {
     const out = this.#allocate(count);
     ensure(kernels.readRuns(1, startRuns(span, bits, this.#arena), count, greatest, out), 'runs');
     return out;
+  }
+
+  /** Writers give the levels of a page without nulls as one run. Reading the first level leaves its run in the state. */
+  #isOneRun(span: Span, bits: number, count: number, level: number): boolean {
+    const { Group, Value, Left } = kernels.RunField;
+    const state = startRuns(span, bits, this.#arena);
+    ensure(kernels.readRuns(1, state, 1, level, this.#allocate(1)), 'runs');
+    return wordAt(state, Group) === 0 && wordAt(state, Value) === level && wordAt(state, Left) >= count - 1;
   }
 
   #booleans(encoding: number, count: number): number {

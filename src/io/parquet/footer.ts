@@ -31,7 +31,10 @@ const METADATA = {
   dataStart: 9,
   dictionaryStart: 11,
   statistics: 12,
+  pageCounts: 13,
 };
+const PAGE_COUNT = { type: 1, count: 3 };
+const DICTIONARY_PAGE = 2;
 
 const MAGIC_BYTES = 4;
 /** The length of the footer, and the magic. */
@@ -61,6 +64,16 @@ async function fetchFooter(source: ByteSource, { footerBytes }: Tuning): Promise
   return (length > tail.length ? await last(length) : tail).subarray(-length, -TRAILER_BYTES);
 }
 
+function dataPagesOf(metadata: Struct): number {
+  const counts = (metadata.structs(METADATA.pageCounts) ?? []).filter(
+    (each) => each.integer(PAGE_COUNT.type) !== DICTIONARY_PAGE,
+  );
+  return Math.max(
+    1,
+    counts.reduce((sum, each) => sum + (each.integer(PAGE_COUNT.count) ?? 0), 0),
+  );
+}
+
 function chunkOf(metadata: Struct, leaf: Leaf, rows: number, dataEnd: number, slack: number): ColumnChunk {
   const dataStart = metadata.count(METADATA.dataStart);
   // Writers give 0 for a page that is not there.
@@ -78,6 +91,7 @@ function chunkOf(metadata: Struct, leaf: Leaf, rows: number, dataEnd: number, sl
     codec: metadata.count(METADATA.codec),
     slots,
     expandedBytes: metadata.count(METADATA.expandedBytes),
+    pages: dataPagesOf(metadata),
   };
 }
 

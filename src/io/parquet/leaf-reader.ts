@@ -5,7 +5,7 @@ import type { Arena, Region } from '../../kernels/heap.js';
 import { fillBytes, kernels, memory, moveBytes } from '../../kernels/module.js';
 import { ALL_VALID, CODE_BYTES, type Dictionary } from '../../kernels/vector.js';
 import type { Codec } from '../codecs.js';
-import { convertValues, decodedDType } from './conversions.js';
+import { convertValues, decodedDType, prepareText } from './conversions.js';
 import { Encoding, ensure, PageDecoder } from './encodings.js';
 import { allocateForPage, type ChunkContext, type Page, PageReader } from './pages.js';
 import type { ColumnChunk, Leaf } from './parquet-file.js';
@@ -26,6 +26,7 @@ export interface Slots {
 /** What is left of a data page. */
 interface OpenPage {
   slots: number;
+  /** Not to be read unless it has nulls. */
   definitions: number;
   repetitions: number;
   /** The next value, or the state of the runs of codes. */
@@ -71,6 +72,15 @@ export class LeafReader {
 
   get isDone(): boolean {
     return this.#page.slots === 0 && this.#slotsAhead === 0;
+  }
+
+  /** Starts at a later row. Only for a leaf outside lists, in which a slot is a row. */
+  skip(rows: number, scratch: Arena): void {
+    const { vectorRows } = this.#context.tuning;
+    for (let left = this.#openPage(rows); left > 0; left -= vectorRows) {
+      scratch.reset();
+      this.read(Math.min(left, vectorRows), scratch);
+    }
   }
 
   /** Valid until the next call, or until `scratch` is reset. */
@@ -120,7 +130,8 @@ export class LeafReader {
       fillBytes(this.#definitions.reserve(done + slots), done, defined);
       this.#hasLevels = true;
     }
-    if (this.#hasLevels) append(this.#definitions, page.definitions);
+    if (this.#hasLevels && page.hasNulls) append(this.#definitions, page.definitions);
+    else if (this.#hasLevels) fillBytes(this.#definitions.reserve(done + slots, done) + done, slots, defined);
     if (depth > 0) append(this.#repetitions, page.repetitions);
     this.#slots += slots;
     page.slots -= slots;
@@ -148,8 +159,7 @@ export class LeafReader {
     if (this.#keepsCodes && done > 0)
       lookUp(moveBytes(scratch.allocate(done * CODE_BYTES), out, done * CODE_BYTES), done, out);
     this.#keepsCodes = false;
-    moveBytes(out + done * width, page.values, count * width);
-    page.values += count * width;
+    page.values = convertValues(this.#leaf, page.values, out + done * width, { rows: count, arena: scratch });
   }
 
   /** The last views point into a page that is about to be replaced. */
@@ -161,7 +171,8 @@ export class LeafReader {
   #decodeValues(decoder: PageDecoder, encoding: number, count: number, arena: Arena): number {
     const values = decoder.values(encoding, count, this.#leaf);
     const allocate = (bytes: number) => allocateForPage(bytes, this.#context, arena);
-    return convertValues(this.#leaf, values, count, arena, allocate);
+    prepareText(this.#leaf, values, count, allocate);
+    return values;
   }
 
   #loadDictionary(page: Page): void {
@@ -171,31 +182,38 @@ export class LeafReader {
       'values',
     );
     const decoder = new PageDecoder(page, this.#context, this.#arena);
-    const values = rows && this.#decodeValues(decoder, Encoding.Plain, rows, this.#arena);
+    const stored = rows && this.#decodeValues(decoder, Encoding.Plain, rows, this.#arena);
+    const values = allocateForPage(rows * this.#width, this.#context, this.#arena);
+    convertValues(this.#leaf, stored, values, { rows, arena: this.#arena });
     this.#dictionary = { rows, vector: { dtype: this.#dtype, values, validity: ALL_VALID } };
   }
 
-  #openPage(): void {
+  /** Passes over whole pages of up to `passable` slots in all, and gives how many of those slots are left. */
+  #openPage(passable = 0): number {
     const { defined, depth } = this.#leaf;
     const arena = this.#pageArena;
     for (;;) {
       // Pages differ in size, so blocks that were kept would pile up.
       arena.free();
-      const page = this.#pages.next(arena, this.#arena);
+      const page = this.#pages.next(arena, this.#arena, passable);
       const { slots, levels, encoding } = page;
       if (!levels) this.#loadDictionary(page);
       if (!levels || slots === 0) continue;
       if (slots > this.#slotsAhead) throw new Error('a page has more values than its column');
       this.#slotsAhead -= slots;
+      if (slots <= passable) {
+        passable -= slots;
+        continue;
+      }
       const decoder = new PageDecoder(page, this.#context, arena);
       const repetitions = decoder.levels(levels.repetition, slots, depth);
-      const definitions = decoder.levels(levels.definition, slots, defined);
-      const count = defined > 0 ? kernels.countLevel(definitions, slots, defined) : slots;
+      const definitions = decoder.levels(levels.definition, slots, defined, true);
+      const count = definitions ? kernels.countLevel(definitions, slots, defined) : slots;
       const isCoded = encoding === Encoding.RleDictionary || encoding === Encoding.PlainDictionary;
       const values =
         count && (isCoded ? decoder.codes() : this.#decodeValues(decoder, encoding, count, arena));
       this.#page = { slots, definitions, repetitions, values, isCoded, hasNulls: count < slots };
-      return;
+      return passable;
     }
   }
 }

@@ -39,6 +39,13 @@ export interface Page extends Span {
   readonly levels?: { readonly repetition: LevelLayout; readonly definition: LevelLayout };
 }
 
+const PASSED_PAGE = {
+  start: 0,
+  end: 0,
+  encoding: 0,
+  levels: { repetition: { bytes: 0 }, definition: { bytes: 0 } },
+};
+
 /** What the readers of a split's chunks share. */
 export interface ChunkContext {
   readonly path: string;
@@ -71,8 +78,11 @@ export class PageReader {
     this.#position = chunk.start;
   }
 
-  /** A data page is valid until the next call; a dictionary is put in `lasting`. */
-  next(arena: Arena, lasting: Arena): Page {
+  /**
+   * A data page is valid until the next call; a dictionary is put in `lasting`. A data page of at most
+   * `passable` slots is given without its bytes, which are not read.
+   */
+  next(arena: Arena, lasting: Arena, passable: number): Page {
     for (;;) {
       const header = this.#header();
       const type = PAGE_TYPES.at(header.count(HEADER.type));
@@ -80,6 +90,13 @@ export class PageReader {
       const isTooLarge = size > this.#context.tuning.largestPageBytes;
       if (length > this.#left || (isTooLarge && size > this.#chunk.expandedBytes))
         throw new Error('a page is larger than its column');
+      if (passable > 0 && (type === 'data' || type === 'dataV2')) {
+        const slots = header.requiredStruct(HEADER[type]).count(DATA.slots);
+        if (slots <= passable) {
+          this.#skip(length);
+          return { ...PASSED_PAGE, slots };
+        }
+      }
       this.#load(length);
       const from = this.#skip(length);
       const body = { start: from, end: from + length };
@@ -161,7 +178,7 @@ export class PageReader {
   /** Gives the address of what it passes. */
   #skip(length: number): number {
     this.#position += length;
-    this.#held -= length;
+    this.#held = Math.max(this.#held - length, 0);
     this.#address += length;
     return this.#address - length;
   }

@@ -68,6 +68,8 @@ export interface ColumnChunk {
   /** Values, nulls and empty lists. */
   readonly slots: number;
   readonly expandedBytes: number;
+  /** Of data; 1 if the writer does not say. */
+  readonly pages: number;
 }
 
 /** Bounds are PLAIN values, and are kept only if they were taken in the order of the leaf's dtype. */

@@ -22,13 +22,13 @@ function explain(cause: unknown, path: string, column: string): ShardframeError 
 }
 
 async function* readGroups(
-  { file, fields, groups }: ParquetSplit,
+  { file, fields, groups, part }: ParquetSplit,
   request: ReadRequest,
   context: ChunkContext,
   taskArena: Arena,
 ): AsyncGenerator<Batch> {
   const { path, source, tuning } = context;
-  const [groupArena, arena] = [taskArena.child(), taskArena.child()];
+  const [groupArena, skipArena, arena] = [taskArena.child(), taskArena.child(), taskArena.child()];
   const leavesByField = fields.map(leavesOf);
   const leaves = leavesByField.flat();
   const positions = new Map(file.names.map((name, at) => [name, at]));
@@ -45,13 +45,15 @@ async function* readGroups(
     // Wide rows come fewer at a time.
     const fitting = Math.ceil((group.rows * tuning.partitionBytes) / decodedBytes(group, leaves));
     const share = Math.min(tuning.vectorRows, fitting);
-    for (let left = group.rows; left > 0; left -= share) {
+    const { first, end } = part ?? { first: 0, end: group.rows };
+    for (let row = first; row < end; row += share) {
       arena.reset();
-      const rows = Math.min(share, left);
+      const rows = Math.min(share, end - row);
       const vectors = fields.map((field, at) => {
         try {
+          if (row === first && first > 0) for (const reader of readers[at]) reader.skip(first, skipArena);
           const slots = readers[at].map((reader) => reader.read(rows, arena));
-          if (rows === left && !readers[at].every(({ isDone }) => isDone))
+          if (row + rows === group.rows && !readers[at].every(({ isDone }) => isDone))
             throw new Error('there are more rows than its row group has');
           return assemble(field, slots, rows, arena);
         } catch (cause) {

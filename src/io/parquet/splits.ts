@@ -1,5 +1,5 @@
 // Shares out the row groups that may hold a wanted row.
-import type { Condition } from '../../core/sources.js';
+import type { Condition, FileVersion } from '../../core/sources.js';
 import { widthOf } from '../../core/storage.js';
 import { mayMatch } from '../conditions.js';
 import type { FileSplit, ReadColumn, Sizer } from '../format.js';
@@ -12,10 +12,14 @@ export interface ParquetSplit extends FileSplit {
   readonly fields: readonly Field[];
   /** Each has the chunks of those fields' leaves, in their order. */
   readonly groups: readonly RowGroup[];
+  /** Set if it has only these rows of its one row group. */
+  readonly part?: { readonly first: number; readonly end: number };
 }
 
 /** Counting rows reads nothing, but is still some work. */
 const BYTES_PER_BARE_ROW = 1 / 64;
+
+const LEAST_PAGES_IN_PART = 2;
 
 /** About the bytes that a row group takes once it is decoded. */
 export function decodedBytes({ rows, chunks }: RowGroup, leaves: readonly Leaf[]): number {
@@ -24,6 +28,19 @@ export function decodedBytes({ rows, chunks }: RowGroup, leaves: readonly Leaf[]
       bytes + Math.max(expandedBytes, slots * widthOf(leaves[at].dtype)),
     Math.ceil(rows * BYTES_PER_BARE_ROW),
   );
+}
+
+/**
+ * The least weight of a part of a row group. A part decodes the page that it starts in from the top, in every column,
+ * and that must stay a small share of its work. Pages of lists do not tell their rows, and remote chunks are fetched whole.
+ */
+function leastPart({ rows, chunks }: RowGroup, leaves: readonly Leaf[], { location }: FileVersion): number {
+  if (location.kind === 'http' || leaves.length === 0 || leaves.some(({ depth }) => depth > 0))
+    return Number.POSITIVE_INFINITY;
+  const pageBytes = chunks.map(
+    (chunk, at) => decodedBytes({ rows, chunks: [chunk] }, [leaves[at]]) / chunk.pages,
+  );
+  return LEAST_PAGES_IN_PART * pageBytes.reduce((sum, bytes) => sum + bytes);
 }
 
 function wantedPart(whole: ParquetFile, columns: ReadonlyMap<string, ReadColumn>, condition: Condition) {
@@ -46,6 +63,7 @@ function wantedPart(whole: ParquetFile, columns: ReadonlyMap<string, ReadColumn>
   return {
     file: { ...rest, names: [...wanted.keys()], dtypes: fields.map(({ dtype }) => dtype) },
     fields,
+    leaves,
     groups,
     weights: groups.map((group) => decodedBytes(group, leaves)),
   };
@@ -61,12 +79,27 @@ export function splitParquetFiles(
   const parts = files.map((file) => wantedPart(file, byName, condition));
   let remaining = parts.flatMap(({ weights }) => weights).reduce((sum, weight) => sum + weight, 0);
   const splits: ParquetSplit[] = [];
-  for (const { file, fields, groups, weights } of parts) {
+  for (const { file, fields, leaves, groups, weights } of parts) {
     for (let from = 0, to = 0; from < groups.length; from = to) {
       const room = sizer(remaining);
       let weight = weights[to++];
       while (to < groups.length && weight + weights[to] <= room) weight += weights[to++];
-      splits.push({ file, from, to, exact: true, weight, fields, groups: groups.slice(from, to) });
+      const split = { file, from, to, exact: true, weight, fields, groups: groups.slice(from, to) };
+      const { rows } = groups[from];
+      const count = Math.min(
+        rows,
+        Math.floor(weight / Math.max(room, leastPart(groups[from], leaves, file))),
+      );
+      if (count < 2) splits.push(split);
+      else {
+        const startOf = (part: number) => Math.floor((rows * part) / count);
+        for (let part = 0; part < count; part++)
+          splits.push({
+            ...split,
+            weight: Math.ceil(weight / count),
+            part: { first: startOf(part), end: startOf(part + 1) },
+          });
+      }
       remaining -= weight;
     }
   }

@@ -1,6 +1,7 @@
 // From the numbers of Parquet's physical types to those of dtypes. There are no nulls among them.
 // A kernel that returns a bool says whether all of them fit.
 import { addressOf, at, floorDivide, lengthOf, put } from './types';
+import { floatPowerOfTen } from './wide';
 
 /** BYTE_STREAM_SPLIT: all first bytes, then all second bytes, and so on. */
 export function joinByteStreams(width: i32, from: usize, count: i32, out: usize): void {
@@ -90,11 +91,25 @@ export function readHalfFloats(views: usize, count: i32, out: usize): void {
   }
 }
 
-export function decimalsOfIntegers(width: i32, from: usize, count: i32, out: usize): void {
+function decimalsOf<T>(from: usize, count: i32, greatest: u64, out: usize): bool {
+  let most: u64 = 0;
   for (let row = 0; row < count; row++) {
-    const value = inline.always(integerAt(width, from, row));
-    put<v128>(out, row, i64x2(value, value >> 63));
+    const value = <i64>at<T>(from, row);
+    store<i64>(out + (row << 4), value);
+    store<i64>(out + (row << 4), value >> 63, 8);
+    most |= greatest - <u64>abs(value);
   }
+  return <i64>most >= 0;
+}
+
+/** Every 64-bit integer fits more digits than this. */
+const MOST_DIGITS_IN_WORD = 18;
+
+export function decimalsOfIntegers(width: i32, precision: i32, from: usize, count: i32, out: usize): bool {
+  const greatest = <u64>floatPowerOfTen(min(precision, MOST_DIGITS_IN_WORD)) - 1;
+  const fits =
+    width === 4 ? decimalsOf<i32>(from, count, greatest, out) : decimalsOf<i64>(from, count, greatest, out);
+  return fits || precision > MOST_DIGITS_IN_WORD;
 }
 
 /** Takes views of big-endian two's complement. */
