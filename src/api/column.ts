@@ -23,24 +23,25 @@ import type { HeldTable } from '../physical/held-table.js';
 import { fillNan, isInList, isInPlan, unixTimestamp } from '../plan/compound.js';
 import { explodePlan } from '../plan/explode.js';
 import { call, cast, fillNull, wrongDType } from '../plan/expressions.js';
-import type { Expr, Plan, Reduce } from '../plan/nodes.js';
+import type { Expr, Plan, Reduce, WindowFunction } from '../plan/nodes.js';
 import {
   aggregatePlan,
-  cumulativePlan,
   filterPlan,
   projectPlan,
   reduceAll,
   scalarOf,
   shiftPlan,
   slicePlan,
+  windowPlan,
 } from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
 import { ColumnList } from './column-list.js';
-import { ColumnReductions } from './column-reductions.js';
+import { ColumnWindows } from './column-windows.js';
 import { compute } from './compute.js';
 import { DataFrame } from './dataframe.js';
 import { type Checked, type Operand, type Typed, termOf } from './expression.js';
 import { hold } from './lazy.js';
+import { noteReduced } from './over.js';
 import { type ReductionOptions, reductionOf, type SpreadOptions, skipNullsIn } from './reduction.js';
 import {
   type SortOptions,
@@ -78,13 +79,15 @@ export class Column<
   /** @ts-expect-error as for DataFrame */
   out D extends DType = DType,
   Name extends string = string,
-> extends ColumnReductions<D, Name> {
+> extends ColumnWindows<D, Name> {
   /** The column's name. An operator's result has that of its first Column. */
   readonly name: Name;
   readonly #rows: Rows;
 
   /** @internal */
-  constructor(name: Name, expr: Expr, rows: Rows, parent: DataFrame | null, table?: HeldTable) {
+  constructor(name: Name, expr: Expr, given: Rows, parent: DataFrame | null, table?: HeldTable) {
+    const isDerived = given.origins !== undefined && given.origins.parent === parent;
+    const rows = isDerived ? given : { ...given, origins: { parent, plan: given.plan, expr } };
     super({ expr, rows }, parent, table);
     this.name = name;
     this.#rows = rows;
@@ -360,8 +363,13 @@ export class Column<
     kind: ReductionKind,
     options: ReductionOptions = {},
   ): Column<Result, Name> {
-    const plan = cumulativePlan(this.#rows.plan, [reductionOf(kind, this.term.expr, options)]);
-    return this.#withSameRows([plan, plan.columns[0]]);
+    return this.window({ kind: 'cumulative', reduction: reductionOf(kind, this.term.expr, options) });
+  }
+
+  /** @internal */
+  window<Result>(window: WindowFunction): Result {
+    const plan = windowPlan(this.#rows.plan, [], [window]);
+    return this.#withSameRows([plan, plan.columns[0]]) as Result;
   }
 
   /** @internal */
@@ -381,7 +389,9 @@ export class Column<
   }
 
   #scalarOf<Result extends DType>(rows: Rows, reduction: Reduce): Scalar<Result> {
-    return new Scalar({ expr: reduceAll(rows.plan, reduction), rows: undefined }, this.parentDataFrame);
+    const expr = reduceAll(rows.plan, reduction);
+    noteReduced(expr, { rows, name: this.name, parent: this.parentDataFrame });
+    return new Scalar({ expr, rows: undefined }, this.parentDataFrame);
   }
 
   #withSameRows<Result extends DType>([plan, expr]: Source): Column<Result, Name> {

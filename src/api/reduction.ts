@@ -36,7 +36,7 @@ const SKIP_NULLS: Rule = [
   (value) => typeof value === 'boolean' || (value instanceof Scalar && value.dtype.kind === 'Bool'),
   'true, false or a Bool Scalar',
 ];
-const CORRECTION: Rule = [
+export const CORRECTION: Rule = [
   (value) => Number.isFinite(value) || (value instanceof Scalar && isNumeric(value.dtype)),
   'a number or a numeric Scalar',
 ];

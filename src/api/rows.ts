@@ -11,9 +11,17 @@ export type Lineage = symbol;
 /** The lineage of columns that have no frame. They combine with any rows of the same number. */
 export const FREE_STANDING: Lineage = Symbol('free-standing');
 
+/** A column as a frame handed it out, or two such that an expression has combined. */
+export type Origins = { readonly parent: unknown } & (
+  | { readonly plan: Plan; readonly expr: Expr }
+  | { readonly both: readonly Origins[] }
+);
+
 export interface Rows {
   readonly plan: Plan;
   readonly lineage: Lineage;
+  /** Of a Column: what it was made from. That is settled, so `over` applies only to what has been done since. */
+  readonly origins?: Origins;
   /**
    * Set where rows of unspecified order have been persisted. Another run may order them differently, so
    * they line up only with what comes from the same `first` table. Beside anything else, the recipes run again.
@@ -88,10 +96,15 @@ export interface Term {
   readonly rows: Rows | undefined;
 }
 
-function partsOf(plan: Plan): readonly (readonly [part: Plan, offset: number])[] {
+/** The plans that lie side by side in one, each with the key at which its columns begin. */
+export function partsOf(plan: Plan): readonly (readonly [part: Plan, offset: number])[] {
   return plan.kind === 'zip'
     ? plan.inputs.map((part, position) => [part, plan.offsets[position]])
     : [[plan, 0]];
+}
+
+export function partHolding(plan: Plan, key: number): readonly [part: Plan, offset: number] {
+  return partsOf(plan).findLast(([, first]) => first <= key) ?? [plan, 0];
 }
 
 function commonLineage(left: Rows, right: Rows): Lineage {
@@ -139,9 +152,13 @@ export function align(base: Rows, terms: readonly Term[]): { rows: Rows; exprs: 
     rows = { lineage, persisted, plan: added.length > 0 ? zipPlan([...parts, ...added]) : rows.plan };
     const offsets = new Map(partsOf(rows.plan));
     return substituter((column) => {
-      const [part, offset] = partsOf(own.plan).findLast(([, first]) => first <= column.key) ?? [own.plan, 0];
+      const [part, offset] = partHolding(own.plan, column.key);
       return { ...column, key: column.key - offset + (offsets.get(part) ?? 0) };
     })(expr);
   });
-  return { rows, exprs };
+  if (!base.origins) return { rows, exprs };
+  const both = [...new Set([base, ...terms.map((term) => term.rows)].flatMap((each) => each?.origins ?? []))];
+  const origins =
+    both.length > 1 ? { parent: both.find(({ parent }) => parent)?.parent ?? null, both } : base.origins;
+  return { rows: origins === rows.origins ? rows : { ...rows, origins }, exprs };
 }

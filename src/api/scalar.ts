@@ -9,9 +9,11 @@ import { cast, literal } from '../plan/expressions.js';
 import type { Expr, Plan } from '../plan/nodes.js';
 import { projectPlan, scalarOf, UNIT } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
+import type { Column } from './column.js';
 import { compute } from './compute.js';
 import type { DataFrame } from './dataframe.js';
 import { hold } from './lazy.js';
+import { overKeys, type WindowKey } from './over.js';
 import { RowFunctions } from './row-functions.js';
 import type { ValueOptions } from './run.js';
 import type { DTypeOfValue, PlainFor, Value, ValueOf } from './types.js';
@@ -37,6 +39,17 @@ export class Scalar<
   persist(): Scalar<D> {
     const { plan, table } = hold(this.toPlan());
     return new Scalar({ expr: scalarOf(plan), rows: undefined }, this.parentDataFrame, table);
+  }
+
+  /**
+   * A Column with this value for each row, where every reduction in it is of the rows that have the same keys. Null is
+   * a key like any other. Scalars of other frames stay as they are.
+   *
+   * @example
+   * df.assign((d) => ({ share: d.col('v').div(d.col('v').sum().over('k')) }));
+   */
+  over(...keys: readonly (WindowKey | readonly WindowKey[])[]): Column<D> {
+    return overKeys(this.term, this.parentDataFrame, keys) as unknown as Column<D>;
   }
 
   toString(): string {

@@ -4,6 +4,7 @@ import type { Plan } from '../plan/nodes.js';
 import { type Evaluate, foldConstants } from './fold-constants.js';
 import { groupDistinctValues } from './group-distinct-values.js';
 import { mergeAggregates } from './merge-aggregates.js';
+import { mergeWindows } from './merge-windows.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushFilters } from './push-filters.js';
 import { pushLimits } from './push-limits.js';
@@ -18,6 +19,7 @@ const RULES: readonly Rule[] = [
   pushFilters,
   pushLimits,
   groupDistinctValues,
+  mergeWindows,
   mergeAggregates,
   shareDuplicates,
   pruneColumns,

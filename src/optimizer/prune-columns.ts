@@ -1,6 +1,6 @@
 import { type AnyNode, type ColumnRef, isPlan, type Plan } from '../plan/nodes.js';
 import { columnsFrom } from '../plan/plans.js';
-import { childrenOf, countUses, operandsOf, postOrder, rewriter } from '../plan/walk.js';
+import { childrenOf, countUses, nodesOfWindow, operandsOf, postOrder, rewriter } from '../plan/walk.js';
 
 /** The keys that a plan's users read, and the expressions that have been searched for them. */
 interface Need {
@@ -16,7 +16,8 @@ function lengthSources(plans: readonly Plan[]): (plan: Plan) => Plan {
   const sourceOf = (plan: Plan) => sources.get(plan) ?? plan;
   for (const plan of plans) {
     if (plan.kind === 'zip') sources.set(plan, sourceOf(plan.inputs[0]));
-    else if (plan.kind === 'shift' || plan.kind === 'cumulative') sources.set(plan, sourceOf(plan.input));
+    else if (plan.kind === 'shift' || plan.kind === 'window' || plan.kind === 'project')
+      sources.set(plan, sourceOf(plan.input));
   }
   return sourceOf;
 }
@@ -72,11 +73,11 @@ function findNeeds(roots: readonly Plan[]): Map<Plan, Need> {
       case 'shift':
         ask(plan.input, [plan.value, plan.offset]);
         break;
-      case 'cumulative':
-        ask(
-          plan.input,
-          plan.reductions.filter((_, position) => isNeeded(position)),
-        );
+      case 'window':
+        ask(plan.input, [
+          ...plan.keys,
+          ...plan.functions.filter((_, position) => isNeeded(position)).flatMap(nodesOfWindow),
+        ]);
         break;
       case 'concat':
         for (const input of plan.inputs) ask(input, needed());
@@ -141,7 +142,14 @@ export function pruneColumns(roots: readonly Plan[]): Plan[] {
           exprs: node.exprs.filter((_, position) => isKept(node.columns[position])),
         };
       }
-      if (node.kind === 'aggregate' || node.kind === 'cumulative') {
+      if (node.kind === 'window') {
+        return {
+          ...node,
+          columns,
+          functions: node.functions.filter((_, position) => isKept(node.columns[position])),
+        };
+      }
+      if (node.kind === 'aggregate') {
         return {
           ...node,
           columns,

@@ -1,6 +1,7 @@
 import type { AnyNode, Plan } from '../plan/nodes.js';
 import { rowsNeededBy, slicePlan } from '../plan/plans.js';
 import { countUses, rewriter } from '../plan/walk.js';
+import { looksOnlyBack } from '../plan/windows.js';
 
 /** A limit goes down at most this far, which keeps a very long plan linear. */
 const DEEPEST_PUSH = 32;
@@ -24,8 +25,11 @@ export function pushLimits(roots: readonly Plan[]): Plan[] {
         return { ...plan, input: limited(plan.input, limit, depth + 1) };
       case 'concat':
         return { ...plan, inputs: plan.inputs.map((input) => limited(input, limit, depth + 1)) };
+      case 'window':
+        return plan.functions.every(looksOnlyBack)
+          ? { ...plan, input: firstRowsOf(plan.input, limit) }
+          : plan;
       case 'number':
-      case 'cumulative':
         return { ...plan, input: firstRowsOf(plan.input, limit) };
       case 'slice': {
         if (plan.step < 0 || (plan.start ?? 0) < 0 || (plan.stop ?? 0) < 0 || plan.mustExist) return plan;

@@ -48,10 +48,13 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
         return node.columns.map(({ name }) => name);
       case 'aggregate':
         return node.keys.length;
+      case 'window':
+        return node.functions.map((window) =>
+          'reduction' in window ? { ...window, reduction: 1 } : { ...window, args: window.args.length },
+        );
       case 'unit':
       case 'number':
       case 'shift':
-      case 'cumulative':
       case 'explode':
       case 'concat':
       case 'filter':

@@ -32,7 +32,7 @@ export function pickColumns(partitions: readonly Partition[], positions: readonl
   }));
 }
 
-/** Puts two tables of equal length side by side, cutting wherever either has a boundary. */
+/** Puts two tables of equal length side by side, cutting wherever either has a boundary. The left one's shares are kept. */
 export function zipTables(lefts: readonly Partition[], rights: readonly Partition[]): Partition[] {
   const zipped: Partition[] = [];
   let next = 0;
@@ -45,7 +45,7 @@ export function zipTables(lefts: readonly Partition[], rights: readonly Partitio
         ...slicePartition(left, start, start + rows).columns,
         ...slicePartition(right, rightStart, rightStart + rows).columns,
       ];
-      if (rows > 0) zipped.push({ rows, columns });
+      if (rows > 0) zipped.push({ rows, columns, share: left.share });
       start += rows;
       rightStart += rows;
       if (rightStart === right.rows) [next, rightStart] = [next + 1, 0];
@@ -76,8 +76,9 @@ export function numberRows(partitions: readonly Partition[]): Partition[] {
 }
 
 export function reverseTable(partitions: readonly Partition[]): Partition[] {
-  return partitions.toReversed().map(({ rows, columns }) => ({
+  return partitions.toReversed().map(({ rows, columns, share }) => ({
     rows,
+    share,
     columns: columns.map((chunk): Chunk => ({ ...chunk, virtual: { kind: 'reversed', rows } })),
   }));
 }

@@ -1,9 +1,9 @@
 import type { DType } from '../core/dtype.js';
 import type { AccumulatorSpec } from '../kernels/group-states.js';
 import { stateOf } from '../plan/accumulators.js';
-import { cast, columnRef } from '../plan/expressions.js';
+import { cast, columnRef, nullUnless } from '../plan/expressions.js';
 import type { Expr, Reduce } from '../plan/nodes.js';
-import { finishReduction } from '../plan/reductions.js';
+import { type Accumulate, finishReduction } from '../plan/reductions.js';
 import { ExprList } from './streams.js';
 import type { AggregateSpec } from './task.js';
 
@@ -16,9 +16,9 @@ export class Accumulation {
   readonly #sources = new ExprList();
   readonly #known = new Map<string, Expr[]>();
 
-  /** The result, over the state columns, whose keys start at `firstKey`. */
-  finish(reduction: Reduce, name: string, firstKey: number): Expr {
-    return finishReduction(reduction, (wanted, dtype) => {
+  /** The result, over the state columns, whose keys start at `firstKey`. It is null, and cannot fail, where a `guard` is false. */
+  finish(reduction: Reduce, name: string, firstKey: number, guard?: Expr): Expr {
+    const accumulate: Accumulate = (wanted, dtype) => {
       const sources = wanted === 'rows' ? [] : reduction.args;
       const values = sources.map((source) => cast(source, dtype ?? source.dtype));
       const kind = wanted === 'rows' ? 'count' : wanted;
@@ -32,7 +32,10 @@ export class Accumulation {
       const columns = state.map((column) => columnRef(firstKey + this.state.push(column) - 1, name, column));
       this.#known.set(identity, columns);
       return columns;
-    });
+    };
+    return finishReduction(reduction, (...request) =>
+      accumulate(...request).map((column) => (guard ? nullUnless(guard, column) : column)),
+    );
   }
 
   /** The operator that gives each group's keys and state. */

@@ -91,7 +91,7 @@ export function lowerRepartition(plan: RepartitionPlan, lowerer: Lowerer): Strea
   });
 }
 
-function zipAll(...tables: Table[]): Table {
+export function zipAll(...tables: Table[]): Table {
   return tables.reduce((left, right) => {
     if (countRows(left) === countRows(right)) return zipTables(left, right);
     throw invalidArgument(

@@ -1,19 +1,8 @@
-// Aggregates and cumulative columns, both made of accumulators.
-import { call, nullUnless } from '../plan/expressions.js';
-import type { AggregatePlan, CumulativePlan } from '../plan/nodes.js';
+import type { AggregatePlan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
-import { substituter } from '../plan/walk.js';
 import { Accumulation } from './accumulation.js';
 import { operatorProgram } from './program-builder.js';
-import {
-  type DatasetOrigin,
-  type Lowerer,
-  positional,
-  type Sink,
-  type Stream,
-  streamFrom,
-  through,
-} from './streams.js';
+import { type Lowerer, positional, type Sink, type Stream, streamFrom, through } from './streams.js';
 
 /** Each task groups its own rows and shuffles the partial states; later tasks merge a range of buckets each, and carry on. */
 export function lowerAggregate(plan: AggregatePlan, lowerer: Lowerer): Stream {
@@ -39,36 +28,4 @@ export function lowerAggregate(plan: AggregatePlan, lowerer: Lowerer): Stream {
   const columns = positional(dtypes.map((dtype) => ({ dtype })));
   const partials = streamFrom({ kind: 'dataset', plan, dataset, columns, sharing: 'buckets' });
   return through(partials, { args: columns, spec: (emits) => ({ ...merge, emits }) }, plan, results);
-}
-
-/** A parallel prefix: one stage totals each run of partitions, and in the next each run starts from the totals before it. */
-export function lowerCumulative(plan: CumulativePlan, lowerer: Lowerer): Stream {
-  const accumulation = new Accumulation();
-  const sources: number[] = [];
-  const overState = plan.reductions.map((reduction, at) => {
-    const before = accumulation.values.length;
-    const result = accumulation.finish(reduction, plan.columns[at].name, 0);
-    const same = plan.reductions.findIndex(({ args }) => args[0] === reduction.args[0]);
-    sources.push(same < at ? sources[same] : before);
-    return result;
-  });
-  const { values, state, accumulators } = accumulation;
-  const columns = positional(values);
-  const dataset = lowerer.collect(plan.input, values);
-  const origin = (): DatasetOrigin => ({ kind: 'dataset', plan, dataset, columns, sharing: 'steadyRuns' });
-  const totals = lowerer.attach([streamFrom(origin())], columns, {
-    output: { kind: 'collect' },
-    operator: (output) => [accumulation.spec(0), operatorProgram(state, { kind: 'collect', output })],
-  });
-  const afterValues = substituter((column) => ({ ...column, key: column.key + values.length }));
-  const results = overState.map((result, at) =>
-    nullUnless(call('isNotNull', columns[sources[at]]), afterValues(result)),
-  );
-  const side = { input: totals, isCarry: true };
-  return through(
-    streamFrom(origin()),
-    { args: columns, side, spec: (emits, table) => ({ kind: 'cumulative', accumulators, table, emits }) },
-    plan,
-    results,
-  );
 }

@@ -24,8 +24,9 @@ import {
   lowerZip,
   streamOfDataset,
 } from './lower-positions.js';
-import { lowerAggregate, lowerCumulative } from './lower-reductions.js';
+import { lowerAggregate } from './lower-reductions.js';
 import { lowerSort } from './lower-sort.js';
+import { lowerWindow } from './lower-window.js';
 import { StageBuilder } from './stage-builder.js';
 import { type Dataset, type Outflow, view } from './stages.js';
 import {
@@ -102,6 +103,12 @@ class Lowering implements Lowerer {
     const streams = this.#streams.get(plan) ?? [this.#lower(plan)].flat();
     this.#streams.set(plan, streams);
     return streams;
+  }
+
+  planOf(stream: Stream, columns: Plan['columns']): Plan {
+    const plan: Plan = { kind: 'unit', columns };
+    this.#streams.set(plan, [stream]);
+    return plan;
   }
 
   attach(streams: readonly Stream[], exprs: readonly Expr[], sink: Sink): Dataset {
@@ -193,8 +200,8 @@ class Lowering implements Lowerer {
         return lowerZip(plan, this);
       case 'aggregate':
         return lowerAggregate(plan, this);
-      case 'cumulative':
-        return lowerCumulative(plan, this);
+      case 'window':
+        return lowerWindow(plan, this, this.#config);
       case 'sort':
         return lowerSort(plan, this, this.#config);
       case 'join':

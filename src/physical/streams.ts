@@ -122,6 +122,8 @@ export class ExprList {
 /** What the lowering of one kind of plan may ask of the whole. */
 export interface Lowerer {
   streamsOf(plan: Plan): readonly Stream[];
+  /** A plan that stands for a stream's rows, so that more plans can be built on them and lowered. */
+  planOf(stream: Stream, columns: Plan['columns']): Plan;
   /** Feeds a sink with expressions over the rows of some streams, one after another. */
   attach(streams: readonly Stream[], exprs: readonly Expr[], sink: Sink): Dataset;
   /** The same into partitions, or only their first rows. */

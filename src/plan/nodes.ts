@@ -134,10 +134,35 @@ export interface ShiftPlan extends Node<'shift'> {
   readonly offset: Expr;
 }
 
-/** One column per reduction: its result over the rows so far, or null where its value is. */
-export interface CumulativePlan extends Node<'cumulative'> {
+export type RankMethod = 'min' | 'max' | 'dense' | 'ordinal' | 'average';
+
+/** A value for each row, from the rows that have its keys. */
+export type WindowFunction =
+  /** Of all of them, or of those so far; the latter is null where the row's value is. */
+  | { readonly kind: 'whole' | 'cumulative'; readonly reduction: Reduce }
+  /** Of the last `size`, or null if those have fewer than `minValues` values. */
+  | {
+      readonly kind: 'rolling';
+      readonly reduction: Reduce;
+      readonly size: number;
+      readonly minValues: number;
+    }
+  /** `args` are a value and an offset, which holds no column. An offset that points the other way counts as 0. */
+  | { readonly kind: 'shift'; readonly args: readonly Expr[]; readonly looksAhead: boolean }
+  /** The value in the nearest row, its own included, at which a second argument is true; without one, that is not null. */
+  | { readonly kind: 'fill'; readonly args: readonly Expr[]; readonly looksAhead: boolean }
+  | {
+      readonly kind: 'rank';
+      readonly args: readonly Expr[];
+      readonly method: RankMethod;
+      readonly descending: boolean;
+    };
+
+/** One column per function, on the rows of its input in their order. With no keys, all rows belong together. */
+export interface WindowPlan extends Node<'window'> {
   readonly input: Plan;
-  readonly reductions: readonly Reduce[];
+  readonly keys: readonly Expr[];
+  readonly functions: readonly WindowFunction[];
 }
 
 /**
@@ -201,7 +226,7 @@ export type Plan =
   | SortPlan
   | NumberPlan
   | ShiftPlan
-  | CumulativePlan
+  | WindowPlan
   | ExplodePlan
   | RepartitionPlan
   | ConcatPlan

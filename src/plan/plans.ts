@@ -16,9 +16,11 @@ import type {
   SlicePlan,
   SortOrder,
   TableHandle,
+  WindowFunction,
+  WindowPlan,
   ZipPlan,
 } from './nodes.js';
-import { describeBriefly } from './print.js';
+import { describeBriefly, describeWindow } from './print.js';
 import { inputsOf, postOrder } from './walk.js';
 
 export const UNIT: Plan = { kind: 'unit', columns: [] };
@@ -81,13 +83,27 @@ export function shiftPlan(input: Plan, value: Expr, offset: Expr): Plan {
   };
 }
 
+function dtypeOfWindow(window: WindowFunction): DType {
+  if (window.kind === 'rank') return window.method === 'average' ? DType.Float64 : DType.Int64;
+  return 'reduction' in window ? window.reduction.dtype : window.args[0].dtype;
+}
+
+export function windowPlan(
+  input: Plan,
+  keys: readonly Expr[],
+  functions: readonly WindowFunction[],
+): WindowPlan {
+  for (const key of keys) checkKey('over', key);
+  const names = functions.map((window) => describeWindow(window, describeBriefly));
+  return { kind: 'window', columns: columnsFor(names, functions.map(dtypeOfWindow)), input, keys, functions };
+}
+
 export function cumulativePlan(input: Plan, reductions: readonly Reduce[]): Plan {
-  return {
-    kind: 'cumulative',
-    columns: columnsFor(reductions.map(describeBriefly), dtypesOf(reductions)),
+  return windowPlan(
     input,
-    reductions,
-  };
+    [],
+    reductions.map((reduction) => ({ kind: 'cumulative', reduction })),
+  );
 }
 
 export function concatPlan(inputs: readonly Plan[]): Plan {

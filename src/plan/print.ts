@@ -4,7 +4,15 @@ import { describeDType, isTemporal } from '../core/dtype.js';
 import { categoriesByCode, NANOSECONDS, nanosecondsOf } from '../core/storage.js';
 import { countOf, describeValue, printable, quoted } from '../core/text.js';
 import { FUNCTIONS } from './functions.js';
-import { type AnyNode, type Expr, isPlan, type Literal, type Plan, type Reduce } from './nodes.js';
+import {
+  type AnyNode,
+  type Expr,
+  isPlan,
+  type Literal,
+  type Plan,
+  type Reduce,
+  type WindowFunction,
+} from './nodes.js';
 import { childrenOf, countUses, postOrder } from './walk.js';
 
 type Describe = (node: AnyNode) => string;
@@ -59,6 +67,23 @@ export function describeBriefly(root: Expr | Reduce): string {
   return text.length > LONGEST_BRIEF ? `${text.slice(0, LONGEST_BRIEF)}…)` : text;
 }
 
+export function describeWindow(window: WindowFunction, describe: (node: Expr | Reduce) => string): string {
+  switch (window.kind) {
+    case 'whole':
+      return describe(window.reduction);
+    case 'cumulative':
+      return `cumulative ${describe(window.reduction)}`;
+    case 'rolling':
+      return `rolling ${window.size} ${describe(window.reduction)}`;
+    case 'shift':
+      return `shift(${window.args.map(describe).join(', ')})`;
+    case 'fill':
+      return `${window.looksAhead ? 'backward' : 'forward'}Fill(${window.args.map(describe).join(', ')})`;
+    case 'rank':
+      return `${window.method} rank(${describe(window.args[0])}${window.descending ? ' descending' : ''})`;
+  }
+}
+
 function describeStep(plan: Plan, describe: Describe, label: Describe): string {
   const list = (nodes: readonly AnyNode[]) => `[${nodes.map(describe).join(', ')}]`;
   const names = () => `[${plan.columns.map(({ name }) => describeName(name)).join(', ')}]`;
@@ -89,8 +114,10 @@ function describeStep(plan: Plan, describe: Describe, label: Describe): string {
       return `number the rows of ${label(plan.input)}`;
     case 'shift':
       return `shift ${describe(plan.value)} of ${label(plan.input)} by ${describe(plan.offset)}`;
-    case 'cumulative':
-      return `cumulative ${list(plan.reductions)} of ${label(plan.input)}`;
+    case 'window': {
+      const functions = plan.functions.map((window) => describeWindow(window, describe)).join(', ');
+      return `${functions || 'no window'} of ${label(plan.input)}${plan.keys.length > 0 ? ` over ${list(plan.keys)}` : ''}`;
+    }
     case 'explode':
       return `explode ${list(plan.lists)} of ${label(plan.input)}`;
     case 'repartition':

@@ -1,9 +1,19 @@
 // Traversal of the plan graph. Nothing here recurses or visits a shared node twice, so the cost is linear
 // in the number of distinct nodes however deep the graph is.
-import { type AnyNode, type ColumnRef, type Expr, isPlan, type Plan } from './nodes.js';
+import { type AnyNode, type ColumnRef, type Expr, isPlan, type Plan, type WindowFunction } from './nodes.js';
 
 /** Replaces a node by one of the same family. */
 export type Mapper = <N extends AnyNode>(node: N) => N;
+
+export function nodesOfWindow(window: WindowFunction): readonly AnyNode[] {
+  return 'reduction' in window ? [window.reduction] : window.args;
+}
+
+export function mapWindow(window: WindowFunction, map: Mapper): WindowFunction {
+  return 'reduction' in window
+    ? { ...window, reduction: map(window.reduction) }
+    : { ...window, args: window.args.map(map) };
+}
 
 export function childrenOf(node: AnyNode): readonly AnyNode[] {
   switch (node.kind) {
@@ -36,8 +46,8 @@ export function childrenOf(node: AnyNode): readonly AnyNode[] {
       return [node.input, ...node.keys];
     case 'shift':
       return [node.input, node.value, node.offset];
-    case 'cumulative':
-      return [node.input, ...node.reductions];
+    case 'window':
+      return [node.input, ...node.keys, ...node.functions.flatMap(nodesOfWindow)];
     case 'join':
       return [...node.inputs, ...node.on.flat()];
     case 'concat':
@@ -78,8 +88,13 @@ export function mapChildren(node: AnyNode, map: Mapper): AnyNode {
       return { ...node, input: map(node.input), keys: node.keys.map(map) };
     case 'shift':
       return { ...node, input: map(node.input), value: map(node.value), offset: map(node.offset) };
-    case 'cumulative':
-      return { ...node, input: map(node.input), reductions: node.reductions.map(map) };
+    case 'window':
+      return {
+        ...node,
+        input: map(node.input),
+        keys: node.keys.map(map),
+        functions: node.functions.map((window) => mapWindow(window, map)),
+      };
     case 'join':
       return {
         ...node,

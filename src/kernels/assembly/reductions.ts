@@ -5,5 +5,18 @@ export { EXTREME_TEXT_SLACK, keepExtremes, keepExtremeText } from './extremes';
 export { endsOfViews, listItems, packLists, quantiles } from './lists';
 export * from './picks';
 export * from './products';
+export * from './rolling';
 export { TRAIL_BYTES } from './states';
-export * from './sums';
+export {
+  addFloats,
+  addWords,
+  countValues,
+  divideSums,
+  finishFloatSums,
+  mergeMoments,
+  squareRoots,
+  sumFloats,
+  sumIntegers,
+  updateMoments,
+} from './sums';
+export * from './windows';

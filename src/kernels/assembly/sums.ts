@@ -57,6 +57,11 @@ function sumIntegersAs<T>(
   }
 }
 
+export function addWideCarrying(state: usize, value: usize): void {
+  if (inline.always(addWide(state, value, false, state)))
+    store<i64>(state, load<i64>(state, 16) + (load<i64>(value, 8) < 0 ? -1 : 1), 16);
+}
+
 function sumWide(
   states: usize,
   stride: usize,
@@ -69,9 +74,7 @@ function sumWide(
   for (let row = 0; row < rows; row++) {
     if (!isValid(validity, row)) continue;
     const state = stateOf(states, stride, groups, row);
-    const value = values + row * 16;
-    if (inline.always(addWide(state, value, false, state)))
-      store<i64>(state, load<i64>(state, 16) + (load<i64>(value, 8) < 0 ? -1 : 1), 16);
+    inline.always(addWideCarrying(state, values + row * 16));
     inline.always(record(trail, row, state));
   }
 }
@@ -93,7 +96,7 @@ export function sumIntegers(
 }
 
 /** Knuth's two-sum: the rounding error of each addition is found exactly and kept beside the sum. */
-function addCompensated(state: usize, value: f64): void {
+export function addCompensated(state: usize, value: f64): void {
   const before = load<f64>(state);
   const after = before + value;
   const added = after - before;
@@ -183,6 +186,17 @@ export function updateMoments(
 }
 
 /** Chan's rule for joining two sets of moments. */
+export function joinMoments(state: usize, added: f64, origin: f64, mean: f64, squares: f64): void {
+  if (added === 0) return;
+  const count = load<f64>(state);
+  if (count === 0) store<f64>(state, origin, 8);
+  const step = origin - load<f64>(state, 8) + (mean - load<f64>(state, 16));
+  const share = added / (count + added);
+  store<f64>(state, count + added);
+  store<f64>(state, load<f64>(state, 16) + step * share, 16);
+  store<f64>(state, load<f64>(state, 24) + squares + count * share * step * step, 24);
+}
+
 export function mergeMoments(
   states: usize,
   stride: usize,
@@ -194,16 +208,16 @@ export function mergeMoments(
   rows: i32,
 ): void {
   for (let row = 0; row < rows; row++) {
-    const added = at<f64>(counts, row);
-    if (added === 0) continue;
     const state = stateOf(states, stride, groups, row);
-    const count = load<f64>(state);
-    if (count === 0) store<f64>(state, at<f64>(origins, row), 8);
-    const step = at<f64>(origins, row) - load<f64>(state, 8) + (at<f64>(means, row) - load<f64>(state, 16));
-    const share = added / (count + added);
-    store<f64>(state, count + added);
-    store<f64>(state, load<f64>(state, 16) + step * share, 16);
-    store<f64>(state, load<f64>(state, 24) + at<f64>(squares, row) + count * share * step * step, 24);
+    inline.always(
+      joinMoments(
+        state,
+        at<f64>(counts, row),
+        at<f64>(origins, row),
+        at<f64>(means, row),
+        at<f64>(squares, row),
+      ),
+    );
   }
 }
 

@@ -6,8 +6,12 @@ import { cumulative } from './cumulative.js';
 import { encode } from './encode.js';
 import { explode } from './explode.js';
 import { join } from './join.js';
+import { lookup } from './lookup.js';
+import { rank } from './rank.js';
+import { reorder } from './reorder.js';
 import { shuffle } from './shuffle.js';
 import { sort } from './sort.js';
+import { trailing } from './trailing.js';
 
 export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
   const { spec } = setup;
@@ -20,6 +24,14 @@ export function createOperator(setup: OperatorSetup<OperatorSpec>): Operator {
       return cumulative({ ...setup, spec });
     case 'explode':
       return explode({ ...setup, spec });
+    case 'trailing':
+      return trailing({ ...setup, spec });
+    case 'lookup':
+      return lookup({ ...setup, spec });
+    case 'rank':
+      return rank({ ...setup, spec });
+    case 'reorder':
+      return reorder({ ...setup, spec });
     case 'join':
       return join({ ...setup, spec });
     case 'sort':

@@ -1,25 +1,54 @@
-import { GroupStates, ONE_GROUP } from '../../kernels/group-states.js';
+import { GroupStates } from '../../kernels/group-states.js';
+import { type Scratch, sequence, type Vector } from '../../kernels/vector.js';
 import type { CumulativeSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
+import { Groups, leave } from './window-parts.js';
 
-/** Gives the accumulators' state after each row, starting from that of the tasks before. */
-export function cumulative({ spec, context, next }: OperatorSetup<CumulativeSpec>): Operator {
+/** Gives the accumulators' state after each row. What a task leaves is each group's keys and state. */
+export function cumulative({ spec, dtypes, context, next }: OperatorSetup<CumulativeSpec>): Operator {
+  const { keyCount, accumulators, carriesTo } = spec;
   const arena = context.arena.child();
-  const states = new GroupStates(spec.accumulators, context.arena);
-  states.growTo(1);
-  for (const { rows, columns } of context.batchesOf(
-    spec.table,
-    spec.accumulators.flatMap(({ state }) => state),
-  )) {
-    states.merge(ONE_GROUP, columns, { rows, arena });
+  const keys = dtypes.slice(0, keyCount);
+  const groups = new Groups(keys, context.arena);
+  const states = new GroupStates(accumulators, context.arena);
+
+  const argumentsOf = (columns: readonly Vector[], rows: number): [number, Vector[], Scratch] => {
+    arena.reset();
+    const ids = groups.of(columns, { rows, arena });
+    states.growTo(groups.count);
+    return [ids, columns.slice(keyCount), { rows, arena }];
+  };
+
+  if (carriesTo !== undefined) {
+    // Past the limit nothing will be carried, and all that matters is that the partition shows it.
+    const isOverLimit = () => groups.count > context.settings.carriedRows;
+    return {
+      get isFull() {
+        return isOverLimit();
+      },
+      push({ rows, columns }) {
+        if (!isOverLimit()) states.update(...argumentsOf(columns, rows));
+      },
+      finish() {
+        const scratch = { rows: groups.count, arena };
+        const all = sequence(0, 1, scratch);
+        const columns = [...groups.keysOf(all, scratch), ...states.columnsOf(all, scratch)];
+        return leave({ rows: scratch.rows, columns }, carriesTo, context);
+      },
+    };
   }
+
+  for (const { rows, columns } of context.batchesOf(spec.table, [
+    ...keys,
+    ...accumulators.flatMap(({ state }) => state),
+  ]))
+    states.merge(...argumentsOf(columns, rows));
   return {
     get isFull() {
       return next.isFull;
     },
     push({ rows, columns }) {
-      arena.reset();
-      const all = [...columns, ...states.accumulate(ONE_GROUP, columns, { rows, arena })];
+      const all = [...columns, ...states.accumulate(...argumentsOf(columns, rows))];
       return next.push({ rows, columns: spec.emits.map((position) => all[position]) });
     },
     finish: () => next.finish(),

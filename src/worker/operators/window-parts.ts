@@ -1,0 +1,66 @@
+// What the operators of windows share.
+import { DType } from '../../core/dtypes.js';
+import { ChunkBuilder } from '../../kernels/chunk-builder.js';
+import { ONE_GROUP } from '../../kernels/group-states.js';
+import { GroupTable } from '../../kernels/group-table.js';
+import type { Arena } from '../../kernels/heap.js';
+import { ALL_VALID, type Batch, CODE_BYTES, type Scratch, type Vector } from '../../kernels/vector.js';
+import type { Operator, TaskContext } from '../operator.js';
+
+/** Numbers the groups of batches whose first columns are keys. With no keys there is one group. */
+export class Groups {
+  readonly #table: GroupTable | undefined;
+  readonly #keyCount: number;
+
+  constructor(keys: readonly DType[], arena: Arena) {
+    this.#table = keys.length > 0 ? new GroupTable(keys, arena) : undefined;
+    this.#keyCount = keys.length;
+  }
+
+  get count(): number {
+    return this.#table?.count ?? 1;
+  }
+
+  /** Each row's, as accumulators take them: without keys, no list at all. */
+  of(columns: readonly Vector[], scratch: Scratch): number {
+    return this.#table?.groupsOf(columns.slice(0, this.#keyCount), scratch) ?? ONE_GROUP;
+  }
+
+  /** The same as a column. */
+  columnOf(columns: readonly Vector[], scratch: Scratch): Vector {
+    const values = this.of(columns, scratch) || scratch.arena.filled(scratch.rows * CODE_BYTES, 0);
+    return { dtype: GROUP_DTYPE, values, validity: ALL_VALID };
+  }
+
+  keysOf(groups: number, scratch: Scratch): Vector[] {
+    return this.#table?.keysOf(groups, scratch) ?? [];
+  }
+}
+
+export const GROUP_DTYPE = DType.Int32;
+
+/** Gives one partition, so that the partitions of an output count the tasks that made them. */
+export async function leave({ rows, columns }: Batch, output: number, context: TaskContext): Promise<void> {
+  const arena = context.arena.child();
+  const drafts = columns.map((column) => {
+    const builder = new ChunkBuilder(column.dtype, 0, arena);
+    builder.append(column, { rows, arena });
+    return builder.draft(arena);
+  });
+  await context.emit(output, rows, drafts);
+}
+
+/** Hands on the rows from `first` up to `end` of what an operator holds, a vector at a time. */
+export async function pushInVectors(
+  [first, end]: readonly [number, number],
+  columnsAt: (first: number, scratch: Scratch) => readonly Vector[],
+  { next, context, arena }: { next: Operator; context: TaskContext; arena: Arena },
+): Promise<void> {
+  const { vectorRows } = context.settings;
+  for (let start = first; start < end && !next.isFull; start += vectorRows) {
+    arena.reset();
+    const scratch = { rows: Math.min(vectorRows, end - start), arena };
+    await next.push({ rows: scratch.rows, columns: columnsAt(start, scratch) });
+    await context.checkpoint();
+  }
+}
