@@ -89,19 +89,19 @@ export function reductionOf(
   );
 }
 
+/** The dtype that holds the values of one or more columns. */
+export function commonDTypeOf(verb: string, values: readonly Expr[], remedy: string): DType {
+  return values.reduce((common, value) => {
+    const next = commonDType(common, value.dtype);
+    if (!next) throw wrongDType(`${verb} needs columns of one kind`, [values[0], value], remedy);
+    return next;
+  }, values[0].dtype);
+}
+
 /** The reduction of each row's values, in the dtype that holds them all. */
 export function reductionAcross(name: ReductionKind, values: readonly Expr[], options: SpreadOptions): Expr {
   if (values.length === 0) throw invalidArgument(`${name} across rows needs at least one column.`);
-  const dtype = values.reduce((common, value) => {
-    const next = commonDType(common, value.dtype);
-    if (!next)
-      throw wrongDType(
-        `${name} across rows needs columns of one kind`,
-        [values[0], value],
-        'Select some of the columns, or cast() first.',
-      );
-    return next;
-  }, values[0].dtype);
+  const dtype = commonDTypeOf(`${name} across rows`, values, 'Select some of the columns, or cast() first.');
   const alike = values.map((value) => cast(value, dtype));
   return reduceAcross(reductionOf(name, alike[0], options), alike);
 }

@@ -48,6 +48,8 @@ const DEFAULT_TUNING = {
   longestRowBytes: 128 * MIB,
   /** A file of this many columns takes some ten seconds and a gigabyte to load, however few its rows. */
   mostColumns: 100_000,
+  /** A vector of this many pivoted columns takes some 200 MB. More are nearly always a wrong choice of `on`. */
+  mostPivotColumns: 2000,
   /** Bytes asked of a web server at a time, when a whole file is fetched. */
   requestBytes: 16 * MIB,
   /** Ranges of a remote file that lie this close are fetched in one request. */

@@ -10,6 +10,7 @@ import { LIST_KERNELS } from './list-functions.js';
 import { compare, isIn, isNan, isNotNull, kleene, not } from './logic.js';
 import { MATHS_KERNELS } from './maths.js';
 import { REGEXP_KERNELS } from './regexp-functions.js';
+import { RESHAPING_KERNELS } from './reshaping.js';
 import { TEXT_KERNELS } from './text-functions.js';
 import { TIME_KERNELS } from './time-functions.js';
 import { bothValid } from './vector.js';
@@ -44,6 +45,7 @@ export const KERNELS = {
   ifElse,
   nullUnless,
   checkIndex,
+  ...RESHAPING_KERNELS,
   field: ([{ children = [], validity }], scratch, { options }) => {
     const field = children[Number(options?.position)];
     return { ...field, validity: bothValid(field.validity, validity, scratch) };

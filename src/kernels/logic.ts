@@ -94,8 +94,8 @@ export function isNan([arg]: readonly Vector[], scratch: Scratch): Vector {
   return bools(bothValid(flags, arg.validity, scratch));
 }
 
-/** The second argument is one List, the same in every row. A null is looked up like any value. */
-export const isIn: Kernel = ([arg, list], scratch, { once }) => {
+/** The position of each value among the distinct items of one List, or a negative number. */
+export const placeIn: Kernel = ([arg, list], scratch, { once }) => {
   const table = once((arena) => {
     const members = new GroupTable([arg.dtype], arena);
     const work = arena.child();
@@ -105,7 +105,11 @@ export const isIn: Kernel = ([arg, list], scratch, { once }) => {
     work.free();
     return members;
   });
+  return { dtype: DType.Int32, values: table.groupsOf([arg], scratch), validity: ALL_VALID };
+};
+
+export const isIn: Kernel = (args, scratch, site) => {
   const flags = scratch.arena.allocate(scratch.rows);
-  kernels.flagMatches(table.groupsOf([arg], scratch), ALL_VALID, scratch.rows, flags);
+  kernels.flagMatches(placeIn(args, scratch, site).values, ALL_VALID, scratch.rows, flags);
   return bools(flags);
 };

@@ -8,6 +8,7 @@ import { FINISHER_RULES } from './finisher-rules.js';
 import { MATHS_RULES } from './maths-rules.js';
 import type { CallOptions } from './nodes.js';
 import { asDecimal, commonDType } from './promotion.js';
+import { RESHAPING_RULES } from './reshaping-rules.js';
 import { TEXT_RULES } from './text-rules.js';
 import { TIME_RULES } from './time-rules.js';
 
@@ -136,6 +137,7 @@ const RULES = {
   /** The second argument where the first is true, else null. */
   nullUnless: SAFE_ENGINE_ONLY,
   checkIndex: ENGINE_ONLY,
+  ...RESHAPING_RULES,
   field: SAFE_ENGINE_ONLY,
   ...FINISHER_RULES,
   roundToFloat32: SAFE_ENGINE_ONLY,

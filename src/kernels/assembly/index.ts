@@ -45,6 +45,7 @@ export * from './parquet-shred';
 export * from './parquet-text';
 export { parseNumbers } from './parse-number';
 export * from './reductions';
+export * from './reshaping';
 export * from './selections';
 export * from './sort';
 export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
