@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { columnFromSequence, DType, dataframe, lit } from 'shardframe';
+import { coalesce, columnFromSequence, DType, dataframe, lit, when } from 'shardframe';
 import { expect, test } from 'vitest';
 import { columnsOf, KINDS } from './support/arbitraries.js';
 import { duckdb } from './support/duckdb.js';
@@ -66,6 +66,10 @@ underEverySetting(() => {
         .count()
         .add(columnOf([100, 200]).sum())
         .over('user'),
+      chosen: when(time.shift(1).isNull())
+        .then(time.max())
+        .otherwise(coalesce(d.col('lag'), 0))
+        .over('user'),
       nested: time.max().over('user').cumulativeMin().over(time.mod(2)),
     }));
     expect(await result.drop('user', 'time', 'lag', 'total').toColumns()).toEqual({
@@ -75,6 +79,7 @@ underEverySetting(() => {
       lags: [null, 1, 2, 3, 5, 52, 63],
       rest: [61, 73, 61, 116, 73, 61, 116],
       other: [303, 302, 303, 302, 302, 303, 302],
+      chosen: [60, 50, 2, 5, 4, 50, 60],
       nested: [60, 50, 60, 5, 5, 5, 5],
     });
   });

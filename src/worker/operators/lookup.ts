@@ -1,3 +1,4 @@
+import { ShardframeError } from '../../core/errors.js';
 import { takeRows } from '../../kernels/vector.js';
 import { BatchBuffer } from '../../kernels/vector-buffer.js';
 import type { LookupSpec } from '../../physical/ordered-specs.js';
@@ -19,6 +20,11 @@ export function lookup({ spec, dtypes, context, next }: OperatorSetup<LookupSpec
     push({ rows, columns }) {
       arena.reset();
       const ids = groups.of(columns, { rows, arena });
+      if (groups.count > results.rows)
+        throw new ShardframeError(
+          'IO',
+          'The keys of a window changed between two readings of its rows. Call persist() on the frame first.',
+        );
       return next.push({
         rows,
         columns: spec.emits.map((position) => takeRows(found[position], ids, { rows, arena })),
