@@ -81,12 +81,15 @@ test('null and empty text stay apart, and DuckDB reads the file', async () => {
 test('floats are written with the digits that JavaScript gives', async () => {
   const powers = Array.from({ length: 2098 }, (_, step) => 2 ** (step - 1074));
   const decimals = fc
-    .tuple(fc.integer(), fc.integer({ min: -25, max: 25 }))
-    .map(([digits, power]) => Number(`${digits}e${power}`));
+    .tuple(fc.maxSafeInteger(), fc.integer({ min: 2, max: 17 }), fc.integer({ min: -25, max: 25 }))
+    .map(([digits, length, power]) => Number(`${String(digits).slice(0, length)}e${power}`));
+  const edges = [1e-6, 1e-3, 1, 1e11, 1e12].flatMap((edge) =>
+    [0, 1e-16, 1e-15, 1e-14, 1e-13, 1e-12].flatMap((step) => [edge * (1 - step), edge * (1 + step)]),
+  );
   const anyBits = fc
     .bigInt({ min: 0n, max: 2n ** 63n })
     .map((bits) => new Float64Array(new BigUint64Array([bits]).buffer)[0]);
-  const values = [...powers, ...fc.sample(fc.oneof(anyBits, decimals), runs(40_000))].filter(
+  const values = [...powers, ...edges, ...fc.sample(fc.oneof(anyBits, decimals), runs(40_000))].filter(
     (value) => !Object.is(value, -0),
   );
   const lines = (await written(dataframe({ v: Float64Array.from(values) }), { header: false })).split('\n');

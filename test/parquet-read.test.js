@@ -269,6 +269,15 @@ describe('old and rare forms', () => {
     await expectFailure(valuesIn(far, { schema }), 'PARSE', /does not fit Datetime\(ns\)/);
   });
 
+  test('decimals in integers must fit their precision', async () => {
+    const decimal = (type, precision) => ({ type, converted: 'DECIMAL', precision, scale: 1 });
+    expect(await valuesIn(one(decimal('INT32', 2), '9dffffff'))).toEqual(['-9.9']);
+    await expectFailure(valuesIn(one(decimal('INT32', 2), '9cffffff')), 'PARSE', /does not fit/);
+    await expectFailure(valuesIn(one(decimal('INT32', 2), '64000000')), 'PARSE', /does not fit/);
+    await expectFailure(valuesIn(one(decimal('INT64', 18), '0000000000000080')), 'PARSE', /does not fit/);
+    expect(await valuesIn(one(decimal('INT64', 19), '0000000000000080'))).toEqual(['-922337203685477580.8']);
+  });
+
   test('decimals of any length', async () => {
     const decimal = (precision) => ({ type: 'BYTE_ARRAY', converted: 'DECIMAL', precision, scale: 1 });
     const padded = `14000000 ${'ff'.repeat(19)}85`;

@@ -1,6 +1,7 @@
 // Vectors to CSV text.
 import { isTextual } from '../../core/dtype.js';
 import { DType } from '../../core/dtypes.js';
+import { laneOf } from '../../core/storage.js';
 import { toText } from '../../kernels/casts/text.js';
 import { ValueList } from '../../kernels/chunk-builder.js';
 import { vectorOf } from '../../kernels/chunk-reader.js';
@@ -80,6 +81,12 @@ class CsvEncoder implements Encoder<CsvNote> {
     if (!isTextual(column.dtype) && delimiter !== COLON) return vector.values;
     const { rows, arena } = scratch;
     const guardsFormulas = spreadsheet === true && isTextual(column.dtype);
+    if (vector.validity === ALL_VALID && !guardsFormulas && !quotesSpaces) {
+      const { dictionary } = column;
+      const isSmall = dictionary && dictionary.rows < rows && laneOf(column.dtype) === 'Text';
+      const [views, count] = isSmall ? [dictionary.vector.values, dictionary.rows] : [vector.values, rows];
+      if (kernels.arePlainCsvFields(views, count, delimiter)) return vector.values;
+    }
     const escaped = arena.allocate(kernels.totalLength(vector.values, rows) * 2 + rows * 3);
     const views = arena.allocate(rows * 8);
     if (

@@ -15,8 +15,7 @@ function needsQuotes(start: usize, length: u32, delimiter: u32): bool {
       v128.or(i8x16.eq(bytes, i8x16.splat(<i8>delimiter)), i8x16.eq(bytes, i8x16.splat(<i8>QUOTE))),
       v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LINE_FEED)), i8x16.eq(bytes, i8x16.splat(<i8>CARRIAGE_RETURN))),
     );
-    const found = i8x16.bitmask(special);
-    if (found) return done + ctz(found) < length;
+    if (<u32>ctz(i8x16.bitmask(special) | 0x10000) < min<u32>(length - done, 16)) return true;
   }
   return length === 0;
 }
@@ -36,6 +35,17 @@ function startsFormula(byte: u32): bool {
 /** A byte-order mark at the very start of a file would be dropped by a reader; quotes keep it. */
 function startsWithMark(start: usize, length: u32): bool {
   return length >= 3 && (load<u32>(start) & 0xffffff) === 0xbfbbef;
+}
+
+/** Whether text is a field as it stands, and begins no formula. */
+export function arePlainCsvFields(views: usize, rows: i32, delimiter: u32): bool {
+  for (let row = 0; row < rows; row++) {
+    const view = at<u64>(views, row);
+    const start = addressOf(view);
+    if (inline.always(needsQuotes(start, lengthOf(view), delimiter))) return false;
+    if (<u32>load<u8>(start) === EQUALS || inline.always(startsWithMark(start, lengthOf(view)))) return false;
+  }
+  return true;
 }
 
 /**
@@ -66,7 +76,7 @@ export function escapeCsvText(
       (guarded ||
         (quoteSpaces && lengthOf(trimmed(start, start + length)) < length) ||
         inline.always(needsQuotes(start, length, delimiter)) ||
-        startsWithMark(start, length))
+        inline.always(startsWithMark(start, length)))
     ) {
       const field = bytes;
       store<u8>(bytes++, QUOTE);
