@@ -1,17 +1,19 @@
 // Numbers to decimal text. Each writer returns the address after its text, and may scribble past it.
 import { nearestToDecimal } from './parse-number';
 import { at, isValid, Lane, put, viewOf } from './types';
-import { binaryExponentOf, multiplyHigh, powerOfTen } from './wide';
+import { binaryExponentOf, floatPowerOfTen, multiplyHigh, powerOfTen } from './wide';
 
 const ZEROS: u64 = 0x3030303030303030;
 
-/** The eight digits of a value below 10^8, first digit lowest, by splitting all lanes of a word at once. */
+/** The four digits of each value below 10^4, a byte each, first digit lowest. */
+const FOUR_DIGITS = memory.data(10000 * 4, 4);
+for (let value: u32 = 0; value < 10000; value++)
+  put<u32>(FOUR_DIGITS, value, (at<u32>(FOUR_DIGITS, value / 10) >> 8) | ((value % 10) << 24));
+
+/** The eight digits of a value below 10^8, likewise. */
 function spreadDigits(value: u32): u64 {
-  const fours = <u64>(value / 10000) | ((<u64>(value % 10000)) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x7f0000007f;
-  const pairs = hundreds | ((fours - hundreds * 100) << 16);
-  const tens = ((pairs * 103) >> 10) & 0x000f000f000f000f;
-  return tens | ((pairs - tens * 10) << 8);
+  const upper = value / 10000;
+  return <u64>at<u32>(FOUR_DIGITS, upper) | ((<u64>at<u32>(FOUR_DIGITS, value - upper * 10000)) << 32);
 }
 
 function writeLeading(out: usize, value: u32): usize {
@@ -120,6 +122,35 @@ function writeDecimal(out: usize, digits: u64, power: i32): usize {
   return out + length + 1;
 }
 
+/**
+ * Most floats in data were once short decimals. If 13 or 14 digits give the value back, they are, less their last zeros, the
+ * fewest that do: no two decimals of up to 15 digits share a double. Returns 0 for any other value.
+ */
+function writeShortDecimal(out: usize, value: f64): usize {
+  if (!(value >= 1e-6 && value < 1e12)) return 0;
+  const wholeDigits = (((<i32>(reinterpret<u64>(value) >> 52) - 1023) * 1233) >> 12) + 1;
+  const places = min(13 - wholeDigits, 15);
+  const scale = floatPowerOfTen(places);
+  const scaled = nearest(value * scale);
+  if (scaled / scale !== value) return 0;
+  const number = <i64>scaled;
+  const upper = <u64>number / 100000000;
+  const digits = i64x2(
+    inline.always(spreadDigits(<u32>upper)),
+    inline.always(spreadDigits(<u32>(number - upper * 100000000))),
+  );
+  const point = 16 - places;
+  // A digit on each side of the point is kept, even if it is 0.
+  const kept = i8x16.bitmask(i8x16.gt_s(digits, i8x16.splat(0))) | (3 << (point - 1));
+  const text = v128.or(digits, i8x16.splat(0x30));
+  const positions = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  v128.store(out, i8x16.swizzle(text, i8x16.add(positions, i8x16.splat(<i8>ctz(kept)))));
+  out += point - ctz(kept);
+  store<u8>(out, 0x2e);
+  v128.store(out, i8x16.swizzle(text, i8x16.add(positions, i8x16.splat(<i8>point))), 1);
+  return out + 33 - clz(kept) - point;
+}
+
 /** `single` asks for the fewest digits that give back the same Float32. */
 export function writeFloat(out: usize, value: f64, single: bool): usize {
   if (isNaN(value)) {
@@ -143,6 +174,8 @@ export function writeFloat(out: usize, value: f64, single: bool): usize {
     if (<f32>nearestToDecimal(few, shortestPower) === <f32>value)
       return writeDecimal(out, few, shortestPower);
   }
+  const end = inline.always(writeShortDecimal(out, value));
+  if (end) return end;
   const digits = digitsOfBits(reinterpret<u64>(value), 52, -1074);
   return writeDecimal(out, digits, shortestPower);
 }
@@ -155,6 +188,21 @@ export function writeBool(out: usize, value: bool): usize {
 /** No value that a kernel spells takes more bytes than this. */
 export const LONGEST_SPELLING: i32 = 48;
 
+function formatIntegers(values: usize, validity: usize, rows: i32, bytes: usize, views: usize): void {
+  for (let row = 0; row < rows; row++) {
+    const value = at<i64>(values, row);
+    const magnitude = <u64>abs(value);
+    store<u8>(bytes, 0x2d);
+    const start = bytes + <usize>(<u64>value >> 63);
+    const end =
+      magnitude < 100000000
+        ? inline.always(writeLeading(start, <u32>magnitude))
+        : writeUnsigned(start, magnitude);
+    put<u64>(views, row, viewOf(bytes, isValid(validity, row) ? <u32>(end - bytes) : 0));
+    bytes = end;
+  }
+}
+
 /** Spells each value at `bytes` and writes a view of it. Takes the lanes Bool, I64, U64, F32 and F64. */
 export function formatNumbers(
   lane: Lane,
@@ -164,11 +212,14 @@ export function formatNumbers(
   bytes: usize,
   views: usize,
 ): void {
+  if (lane === Lane.I64) {
+    formatIntegers(values, validity, rows, bytes, views);
+    return;
+  }
   for (let row = 0; row < rows; row++) {
     let end = bytes;
     if (isValid(validity, row)) {
-      if (lane === Lane.I64) end = writeSigned(bytes, at<i64>(values, row));
-      else if (lane === Lane.F64) end = writeFloat(bytes, at<f64>(values, row), false);
+      if (lane === Lane.F64) end = writeFloat(bytes, at<f64>(values, row), false);
       else if (lane === Lane.U64) end = writeUnsigned(bytes, at<u64>(values, row));
       else if (lane === Lane.F32) end = writeFloat(bytes, at<f32>(values, row), true);
       else end = writeBool(bytes, at<bool>(values, row));
