@@ -2,7 +2,16 @@
 import { at, put } from './types';
 
 function gatherAs<T>(values: usize, stride: usize, selection: usize, rows: i32, out: usize): void {
-  for (let row = 0; row < rows; row++) put<T>(out, row, load<T>(values + at<u32>(selection, row) * stride));
+  // Four at a time: the loop's own work is as much as a row's.
+  const end = selection + (rows << 2);
+  for (; selection + 16 <= end; selection += 16, out += 4 * sizeof<T>()) {
+    store<T>(out, load<T>(values + load<u32>(selection) * stride));
+    store<T>(out, load<T>(values + load<u32>(selection, 4) * stride), sizeof<T>());
+    store<T>(out, load<T>(values + load<u32>(selection, 8) * stride), 2 * sizeof<T>());
+    store<T>(out, load<T>(values + load<u32>(selection, 12) * stride), 3 * sizeof<T>());
+  }
+  for (; selection < end; selection += 4, out += sizeof<T>())
+    store<T>(out, load<T>(values + load<u32>(selection) * stride));
 }
 
 /** out[row] = values[selection[row]], where values lie `stride` bytes apart. */

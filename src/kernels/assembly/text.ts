@@ -44,8 +44,17 @@ export function viewsFromOffsets(offsets: usize, bytes: usize, rows: i32, views:
 
 /** The bytes behind all views, those under a null included. */
 export function totalLength(views: usize, rows: i32): f64 {
-  let total: u64 = 0;
-  for (let row = 0; row < rows; row++) total += at<u64>(views, row) >> 32;
+  let totals = i64x2.splat(0);
+  let row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    const four = views + (row << 3);
+    totals = i64x2.add(
+      totals,
+      i64x2.add(i64x2.shr_u(v128.load(four), 32), i64x2.shr_u(v128.load(four, 16), 32)),
+    );
+  }
+  let total = <u64>(i64x2.extract_lane(totals, 0) + i64x2.extract_lane(totals, 1));
+  for (; row < rows; row++) total += at<u64>(views, row) >> 32;
   return <f64>total;
 }
 
