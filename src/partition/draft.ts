@@ -7,6 +7,8 @@ import { type Slab, writeSlab } from './slab.js';
 export interface Piece {
   readonly byteLength: number;
   view(): Uint8Array;
+  /** Set if the bytes lie in several places. `view` then makes a copy, which a slab has no need of. */
+  readonly parts?: readonly Piece[];
 }
 
 export interface ChunkDraft {
@@ -32,6 +34,11 @@ export function pieceOf(array: ArrayBufferView): Piece {
   return { byteLength: array.byteLength, view: () => bytesOf(array) };
 }
 
+export function joinedPiece(parts: readonly Piece[]): Piece {
+  const byteLength = parts.reduce((bytes, part) => bytes + part.byteLength, 0);
+  return { byteLength, parts, view: () => Buffer.concat(parts.map((part) => part.view())) };
+}
+
 export function sizeOfDrafts(drafts: readonly ChunkDraft[]): number {
   let size = 0;
   for (const { validity, values, bytes, dictionary, children } of drafts) {
@@ -48,8 +55,11 @@ export function writeDrafts(rows: number, drafts: readonly ChunkDraft[], slab: S
   const place = (piece: Piece | undefined): number => {
     if (!piece) return ABSENT;
     const offset = aligned(end);
-    writeSlab(slab.place, offset, piece.view());
-    if (piece.byteLength > 0) end = offset + piece.byteLength;
+    if (piece.byteLength > 0) end = offset;
+    for (const part of piece.parts ?? [piece]) {
+      writeSlab(slab.place, end, part.view());
+      end += part.byteLength;
+    }
     return offset;
   };
   const write = (draft: ChunkDraft): Chunk => ({

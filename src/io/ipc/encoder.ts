@@ -10,17 +10,17 @@ import {
 import { type Categorical, childDTypes, type DType } from '../../core/dtype.js';
 import type { Tuning } from '../../core/settings.js';
 import { categoriesByCode, laneOf, widthOf } from '../../core/storage.js';
-import { ChunkBuilder, pieceAt } from '../../kernels/chunk-builder.js';
+import { ChunkBuilder } from '../../kernels/chunk-builder.js';
 import type { Arena } from '../../kernels/heap.js';
 import { kernels, memory, wordAt } from '../../kernels/module.js';
 import type { Batch, Scratch } from '../../kernels/vector.js';
-import { type ChunkDraft, type Piece, pieceOf } from '../../partition/draft.js';
-import { copyBytes } from '../../partition/slab.js';
+import { type ChunkDraft, joinedPiece, type Piece, pieceOf } from '../../partition/draft.js';
 import { type Codec, compressPiece, loadCodec } from '../codecs.js';
 import type { Encoder } from '../format.js';
 import { BODY_CODECS, type BodyCodecName, CONTINUATION, padded } from './ipc-file.js';
 
 const NOTHING = pieceOf(new Uint8Array());
+const PADDING = new Uint8Array(padded(1));
 
 export interface IpcFormat {
   readonly format: 'file' | 'stream';
@@ -109,10 +109,10 @@ export class IpcEncoder implements Encoder<IpcNote> {
   }
 
   append({ rows, columns }: Batch): void {
+    this.#arena.reset();
     for (const [at, builder] of this.#builders.entries())
       builder.append(columns[at], { rows, arena: this.#arena });
     this.#rows += rows;
-    this.#arena.free();
   }
 
   take(dictionaryId?: number): { piece: Piece; note: IpcNote } {
@@ -146,18 +146,12 @@ export class IpcEncoder implements Encoder<IpcNote> {
     const metadata = framed(
       Message.from(dictionaryId === undefined ? batch : new DictionaryBatch(batch, dictionaryId), bodyLength),
     );
-    const address = arena.allocate(metadata.length + bodyLength);
-    let cursor = address;
-    for (const pieces of [[pieceOf(metadata)], ...buffers]) {
-      for (const piece of pieces) {
-        copyBytes(piece.view(), memory.bytes, cursor);
-        cursor += piece.byteLength;
-      }
-      memory.bytes.fill(0, cursor, padded(cursor));
-      cursor = padded(cursor);
-    }
+    const body = buffers.flatMap((pieces, at) => [
+      ...pieces,
+      pieceOf(PADDING.subarray(0, padded(regions[at].length) - regions[at].length)),
+    ]);
     for (const builder of this.#builders) builder.clear();
     this.#rows = 0;
-    return { piece: pieceAt(address, cursor - address), note: { metaDataLength: metadata.length } };
+    return { piece: joinedPiece([pieceOf(metadata), ...body]), note: { metaDataLength: metadata.length } };
   }
 }
