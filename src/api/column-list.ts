@@ -1,6 +1,12 @@
 import { checkDistinct, columnNotFound } from '../core/checks.js';
 import type { Expr, Plan } from '../plan/nodes.js';
 
+/** What a verb works on and gives: rows, and named expressions over them. */
+export interface Body {
+  readonly plan: Plan;
+  readonly columns: ColumnList;
+}
+
 /**
  * A frame's names and expressions. Lists that extend one another share one append-only index of names,
  * so a long chain of `assign` calls does not build an index at each step.
@@ -48,6 +54,12 @@ export class ColumnList {
       names.map((name) => this.get(name)),
       remedy,
     );
+  }
+
+  /** All columns but these, which must exist. */
+  without(names: readonly string[]): ColumnList {
+    const dropped = this.pick([...new Set(names)]);
+    return this.pick(this.names.filter((name) => !dropped.has(name)));
   }
 
   /** A known name keeps its place; a new one goes last. */

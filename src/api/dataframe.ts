@@ -1,4 +1,3 @@
-import type { RecordBatch, Table } from 'apache-arrow';
 import { check, checkDistinct, checkOptions, isRecord, NAMES, STRING, wholeNumber } from '../core/checks.js';
 import {
   type Bool,
@@ -26,7 +25,7 @@ import {
 } from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
 import { Column, type Indices } from './column.js';
-import { ColumnList } from './column-list.js';
+import { type Body, ColumnList } from './column-list.js';
 import { compute } from './compute.js';
 import { type CastOptions, checkedCast, type Operand, type Typed, termOf } from './expression.js';
 import { AXIS, type AxisOptions } from './frame-operators.js';
@@ -34,7 +33,6 @@ import { FrameReshaping } from './frame-reshaping.js';
 import { GroupBy } from './group-by.js';
 import { type JoinOptions, joined } from './join.js';
 import { type Held, hold, Lazy } from './lazy.js';
-import { toArrow, toColumns, toRecords, toRows } from './output.js';
 import {
   checkReductionOptions,
   type ReductionOptions,
@@ -44,10 +42,8 @@ import {
 } from './reduction.js';
 import { type SortOptions, sliced, sorted, taken } from './row-verbs.js';
 import { align, newRows, persistedRows, type Rows } from './rows.js';
-import type { RunOptions, ValueOptions } from './run.js';
+import type { RunOptions } from './run.js';
 import { Scalar } from './scalar.js';
-import { type ShowOptions, show } from './show.js';
-import { streamBatches, streamRows } from './streaming.js';
 import type {
   Dropped,
   DTypesOf,
@@ -60,14 +56,7 @@ import type {
   Plain,
   ReductionKind,
   Renamed,
-  RowOf,
-  ValueOf,
 } from './types.js';
-import type { Destination, WriteTextOptions } from './write.js';
-import { type WriteCsvOptions, writeCsv } from './write-csv.js';
-import { type WriteIpcOptions, writeIpc } from './write-ipc.js';
-import { writeNdjson } from './write-ndjson.js';
-import { type WriteParquetOptions, writeParquet } from './write-parquet.js';
 
 /** A value, or a function that makes it from the frame. */
 type From<Frame, Value> = Value | ((frame: Frame) => Value);
@@ -129,11 +118,7 @@ export class DataFrame<
 
   /** All columns but these. */
   drop<Name extends NameIn<S>>(...names: readonly (Name | readonly Name[])[]): DataFrame<Dropped<S, Name>> {
-    const dropped = this.#columns.pick([...new Set(flatNames(names))]);
-    return new DataFrame(
-      this.#rows,
-      this.#columns.pick(this.#columns.names.filter((name) => !dropped.has(name))),
-    );
+    return new DataFrame(this.#rows, this.#columns.without(flatNames(names)));
   }
 
   /** Renames columns, all at once: `{ old: 'new' }`. */
@@ -311,8 +296,7 @@ export class DataFrame<
     options: JoinOptions<How, On, LeftOn, RightOn, Suffix>,
   ): DataFrame<Joined<S, Other, How, On | (LeftOn & RightOn), Suffix>> {
     check('The first argument of join', other, [(value) => value instanceof DataFrame, 'a DataFrame']);
-    const { plan, columns } = joined(this.toPlan(), other.toPlan(), options ?? {});
-    return new DataFrame(newRows(plan), columns);
+    return this.withBody(joined(this.toPlan(), other.toPlan(), options ?? {}));
   }
 
   /** Groups the rows by one or more columns. */
@@ -351,71 +335,6 @@ export class DataFrame<
     return compute(this.#loose, options) as Promise<unknown> as Promise<DataFrame<S>>;
   }
 
-  /** Runs, and gives an object per row. */
-  toRecords<Big extends boolean = false>(options: ValueOptions<Big> = {}): Promise<RowOf<S, Big>[]> {
-    return toRecords(this.toPlan(), options) as Promise<RowOf<S, Big>[]>;
-  }
-
-  /** Runs, and gives an array per column. */
-  toColumns<Big extends boolean = false>(
-    options: ValueOptions<Big> = {},
-  ): Promise<{ -readonly [Name in keyof S]: ValueOf<S[Name], Big>[] }> {
-    return toColumns(this.toPlan(), options) as Promise<{ [Name in keyof S]: ValueOf<S[Name], Big>[] }>;
-  }
-
-  /** Runs, and gives an array per row. */
-  toArray<Big extends boolean = false>(
-    options: ValueOptions<Big> = {},
-  ): Promise<ValueOf<S[keyof S], Big>[][]> {
-    return toRows(this.toPlan(), options) as Promise<ValueOf<S[keyof S], Big>[][]>;
-  }
-
-  /** Runs, and gives an apache-arrow Table with its own copy of the data. */
-  toArrow(options: RunOptions = {}): Promise<Table> {
-    return toArrow(this.toPlan(), options);
-  }
-
-  /** Prints the first rows as a table: 20, unless a number or `{ rows }` says otherwise. */
-  show(options: number | ShowOptions = {}): Promise<void> {
-    return show(
-      (rows) => this.head(rows).toPlan(),
-      typeof options === 'number' ? { rows: options } : options,
-    );
-  }
-
-  /** Gives an object per row as the work proceeds. The work waits for the loop, and stops when that is left. */
-  rows<Big extends boolean = false>(options: ValueOptions<Big> = {}): AsyncIterableIterator<RowOf<S, Big>> {
-    return streamRows(this.toPlan(), options) as AsyncIterableIterator<RowOf<S, Big>>;
-  }
-
-  /** Like `rows`, but gives an apache-arrow RecordBatch per partition. */
-  batches(options: RunOptions = {}): AsyncIterableIterator<RecordBatch> {
-    return streamBatches(this.toPlan(), options);
-  }
-
-  /** Writes CSV on all threads. A file appears whole, or stays as it was. */
-  writeCsv(destination: Destination, options: WriteCsvOptions<NameIn<S>> = {}): Promise<void> {
-    return writeCsv(this.toPlan(), destination, options);
-  }
-
-  /**
-   * Writes one JSON object a line, on all threads. Times are ISO 8601 strings, Binary is base64, and NaN and the
-   * infinities, for which JSON has no number, are the strings `"NaN"`, `"Infinity"` and `"-Infinity"`.
-   */
-  writeNdjson(destination: Destination, options: WriteTextOptions<NameIn<S>> = {}): Promise<void> {
-    return writeNdjson(this.toPlan(), destination, options);
-  }
-
-  /** Writes Arrow IPC on all threads, keeping every dtype. A file appears whole, or stays as it was. */
-  writeIpc(destination: Destination, options: WriteIpcOptions<NameIn<S>> = {}): Promise<void> {
-    return writeIpc(this.toPlan(), destination, options);
-  }
-
-  /** Writes Parquet on all threads, keeping every dtype. A file appears whole, or stays as it was. */
-  writeParquet(destination: Destination, options: WriteParquetOptions<NameIn<S>> = {}): Promise<void> {
-    return writeParquet(this.toPlan(), destination, options);
-  }
-
   toString(): string {
     const { names, exprs } = this.#columns;
     const described = names
@@ -443,6 +362,16 @@ export class DataFrame<
   /** @internal */
   computed(partitions: readonly Partition[]): DataFrame {
     return DataFrame.of(hold(this.toPlan(), partitions));
+  }
+
+  /** @internal */
+  get body(): Body {
+    return { plan: this.#rows.plan, columns: this.#columns };
+  }
+
+  /** @internal */
+  withBody<Frame>({ plan, columns }: Body, hasSameRows = false): Frame {
+    return new DataFrame(hasSameRows ? { ...this.#rows, plan } : newRows(plan), columns) as Frame;
   }
 
   /** @internal */

@@ -4,9 +4,9 @@ import { countOf, quoted } from '../core/text.js';
 import { fillNull, matchingKeys } from '../plan/expressions.js';
 import type { Expr, JoinKind, Plan } from '../plan/nodes.js';
 import { joinPlan } from '../plan/plans.js';
-import { ColumnList } from './column-list.js';
+import { type Body, ColumnList } from './column-list.js';
 
-type OneOrMany<Name> = Name | readonly Name[];
+export type OneOrMany<Name> = Name | readonly Name[];
 
 export interface JoinOptions<
   How extends JoinKind = JoinKind,
@@ -49,7 +49,7 @@ function keyNames({ how, on, leftOn, rightOn }: JoinOptions): [string[], string[
 }
 
 /** The plans' columns are those of the two frames. */
-export function joined(left: Plan, right: Plan, options: JoinOptions): { plan: Plan; columns: ColumnList } {
+export function joined(left: Plan, right: Plan, options: JoinOptions): Body {
   checkOptions('join', options, RULES);
   const { how = 'inner', suffix } = options;
   const [leftNames, rightNames] = keyNames(options);

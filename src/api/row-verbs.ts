@@ -1,5 +1,5 @@
 // The plans behind the verbs that pick or reorder rows, which Column and DataFrame share.
-import { check, checkOptions, INTEGER, oneOf, type Rule } from '../core/checks.js';
+import { check, checkOptions, INTEGER, oneOf, type Rule, STRING } from '../core/checks.js';
 import { isInteger } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
@@ -18,6 +18,7 @@ import {
 } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
 import { reduce } from '../plan/reductions.js';
+import { type Body, ColumnList } from './column-list.js';
 import { termOf } from './expression.js';
 import { inOneOrder, newRows, type Rows } from './rows.js';
 import { isSequence, tableOfValues } from './tables.js';
@@ -33,7 +34,7 @@ const ASCENDING: Rule = [
   (value) => [value].flat().every((each) => typeof each === 'boolean'),
   'true, false or an array of those',
 ];
-const RISING: readonly SortOrder[] = [{ descending: false, nullsFirst: false }];
+export const RISING: readonly SortOrder[] = [{ descending: false, nullsFirst: false }];
 
 export function sorted(verb: string, plan: Plan, keys: readonly Expr[], options: SortOptions): Plan {
   checkOptions(verb, options, { ascending: ASCENDING, nullsPosition: oneOf('first', 'last') });
@@ -60,6 +61,26 @@ export function sliced(plan: Plan, start: number | null, stop: number | null, st
 
 /** A plan, and the one column of it that is meant. */
 export type Source = readonly [plan: Plan, column: Expr];
+
+/** The row numbers go first. */
+export function withRowNumbers(
+  { plan, columns }: Body,
+  name: string,
+  options: { readonly offset?: number },
+): Body {
+  check('The name of withRowIndex', name, STRING);
+  checkOptions('withRowIndex', options, { offset: INTEGER });
+  const [numbered, rowNumber] = numberPlan(plan);
+  const index = options.offset ? call('add', rowNumber, literal(options.offset)) : rowNumber;
+  return {
+    plan: numbered,
+    columns: ColumnList.of(
+      [name, ...columns.names],
+      [index, ...columns.exprs],
+      "Pass another, as in withRowIndex('row').",
+    ),
+  };
+}
 
 export function sortedRowNumbers(plan: Plan, keys: readonly Expr[], options: SortOptions): Source {
   const [numbered, rowNumber] = numberPlan(plan);

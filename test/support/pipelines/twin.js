@@ -5,6 +5,8 @@ import { FAILS, order } from '../model.js';
 import { abandon } from './dice.js';
 import { Near } from './reductions.js';
 
+export const MOST_ROWS = 120;
+
 export const kindOf = ({ frame }, name) => frame.schema[name].kind;
 export const valuesOf = ({ rows }, name) => rows.map((row) => row[name]);
 export const recordOf = (names, valueFor) =>

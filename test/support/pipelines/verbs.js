@@ -6,10 +6,12 @@ import { fit, groupRows, order } from '../model.js';
 import { abandon } from './dice.js';
 import { expression, familyOf } from './expressions.js';
 import { Near, REDUCTIONS, reduceValues, reductionOptions } from './reductions.js';
+import { tail, unpivot, withRowIndex } from './reshaping.js';
 import {
   exactNames,
   inOrder,
   kindOf,
+  MOST_ROWS,
   recordOf,
   rowOrder,
   sortedTwin,
@@ -17,8 +19,6 @@ import {
   unusedName,
   valuesOf,
 } from './twin.js';
-
-const MOST_ROWS = 120;
 
 function withColumn(twin, name, { lazy, values }) {
   return {
@@ -331,6 +331,9 @@ export const VERBS = {
   sortedIndices: [1, byPosition(bySortedIndices)],
   takeInOrder: [1, takeInOrder],
   uniqueIndices: [1, byPosition(byUniqueIndices)],
+  tail: [1, byPosition(tail)],
+  withRowIndex: [1, byPosition(withRowIndex)],
+  unpivot: [1, unpivot],
   dropNulls: [1, dropNulls],
   groupBy: [3, groupBy],
   reduce: [1, reduceFrame],
