@@ -1,117 +1,122 @@
-// The verbs that random pipelines do not reach, and the cases and mistakes of those that they do.
-import { concat, DType, dataframe, scanCsv } from 'shardframe';
-import { describe, expect, test } from 'vitest';
+// What random pipelines leave out of the verbs that reshape a frame: known cases, options and mistakes.
+import { concat, DType, dataframe, fromRecords, scanCsv } from 'shardframe';
+import { expect, test, vi } from 'vitest';
+import { duckdb } from './support/duckdb.js';
 import { expectFailure, kindsOf } from './support/expectations.js';
 import { fileWith } from './support/files.js';
-import { applySettings, SETTINGS, underEverySetting } from './support/settings.js';
+import { applySettings, underEverySetting } from './support/settings.js';
 
-const range = (count) => Array.from({ length: count }, (_, at) => at);
-const numbers = (count) => dataframe({ n: Int32Array.from(range(count)) });
-const numbersIn = (frame) => frame.col('n').toArray();
 const refused = (action, message) => expectFailure(action, 'INVALID_ARGUMENT', message);
 
-describe('sample', () => {
-  test('a seed picks the same rows under every setting, however they are split or stored', async () => {
-    const picks = (frame) =>
-      Promise.all(
-        [frame.sample(17, { seed: 5 }), frame.sample({ fraction: 0.3, seed: -5, shuffle: true })].map(
-          numbersIn,
-        ),
-      );
-    const expected = await picks(numbers(90));
-    for (const settings of Object.values(SETTINGS)) {
-      applySettings(...settings);
-      const all = numbers(90);
-      expect(await picks(concat([all.head(31), all.head(0), all.tail(59)]))).toEqual(expected);
-      expect(await picks(await scanCsv(fileWith(`n\n${range(90).join('\n')}\n`)))).toEqual(expected);
-    }
-  });
-
-  test('a seed picks the same rows in every release', async () => {
-    expect(await numbersIn(numbers(1000).sample(5, { seed: 1 }))).toEqual([79, 211, 455, 497, 858]);
-  });
-
-  test.each([0, 1, 2, 7, 1023, 1024, 1025, 20_000])(
-    'of %i rows has its exact size, in order',
-    async (count) => {
-      const all = numbers(count);
-      const shuffled = await numbersIn(all.sample({ fraction: 1, seed: count, shuffle: true }));
-      expect(shuffled.toSorted((left, right) => left - right)).toEqual(range(count));
-      for (const size of [0, 1, Math.floor(count / 3), count + 1]) {
-        expect(await numbersIn(all.sample(size, { seed: count }))).toEqual(
-          shuffled.slice(0, size).sort((left, right) => left - right),
-        );
-      }
-      expect(await all.sample({ fraction: 0.29 }).len().compute()).toBe(Math.round(count * 0.29));
-    },
-  );
-
-  /** Pearson's statistic, in standard deviations from what even chances give. */
-  function unevenness(cells, cellCount) {
-    const counts = new Array(cellCount).fill(0);
-    for (const cell of cells) counts[cell]++;
-    const expected = cells.length / cellCount;
-    const statistic = counts.reduce((sum, count) => sum + (count - expected) ** 2 / expected, 0);
-    return Math.abs(statistic - (cellCount - 1)) / Math.sqrt(2 * (cellCount - 1));
-  }
-
-  test('every order of a few rows is as likely', async () => {
-    const few = numbers(4);
-    const shuffles = concat(range(240).map((seed) => few.sample(4, { seed, shuffle: true })));
-    const rows = await numbersIn(shuffles);
-    const orders = range(240).map((seed) => rows.slice(seed * 4, seed * 4 + 4).join());
-    const distinct = [...new Set(orders)];
-    expect(distinct).toHaveLength(24);
-    expect(
-      unevenness(
-        orders.map((order) => distinct.indexOf(order)),
-        24,
-      ),
-    ).toBeLessThan(4);
-  });
-
-  test('a place says nothing of its row, of the next row, or of the next seed', async () => {
-    const count = 40_000;
-    const shuffles = await Promise.all(
-      [1, 2].map((seed) => numbersIn(numbers(count).sample({ fraction: 1, seed, shuffle: true }))),
-    );
-    const [places, otherPlaces] = shuffles.map((rows) =>
-      range(count).sort((left, right) => rows[left] - rows[right]),
-    );
-    for (const classOf of [(value) => value % 20, (value) => Math.floor((value * 20) / count)]) {
-      for (const beside of [(at) => at, (at) => places[(at + 1) % count], (at) => otherPlaces[at]]) {
-        const cells = places.map((place, at) => classOf(place) * 20 + classOf(beside(at)));
-        expect(unevenness(cells, 400)).toBeLessThan(5);
-      }
-    }
-  });
-
-  test('without a seed, each call draws its own and keeps it', async () => {
-    const [one, other] = [0, 1].map(() => numbers(1000).sample(20));
-    expect(await numbersIn(one)).toEqual(await numbersIn(one));
-    expect(await numbersIn(one)).not.toEqual(await numbersIn(other));
-  });
-
-  test('a filter after it does not change what it picks', async () => {
-    const picked = numbers(100).sample(30, { seed: 3 });
-    expect(await numbersIn(picked.filter((d) => d.col('n').gt(49)))).toEqual(
-      (await numbersIn(picked)).filter((n) => n > 49),
-    );
-  });
-
-  test('mistakes', async () => {
-    const frame = numbers(3);
-    await refused(() => frame.sample(0.5), /such as \{ fraction: 0.1 \}, not 0.5/);
-    await refused(() => frame.sample(), /size of sample/);
-    await refused(() => frame.sample({ seed: 1 }), /needs a size/);
-    await refused(() => frame.sample({ fraction: 1.5 }), /from 0 to 1/);
-    await refused(() => frame.sample({ fraction: 1 }, { seed: 1 }), /in one object/);
-    await refused(() => frame.sample(1, { fraction: 1 }), /no option "fraction"/);
-    await refused(() => frame.sample(1, { seed: 'x' }), /whole number/);
-  });
-});
-
 underEverySetting(() => {
+  test('unique keeps the first, the last or the only row of each key, across partitions', async () => {
+    const part = (k, v) => dataframe({ k, v });
+    const frame = concat([part(['x', 'y'], [1, 2]), part(['x'], [3]), part(['y', 'z', 'x'], [4, 5, 6])]);
+    const kept = (keep) => frame.unique(['k'], { keep }).col('v').toArray();
+    expect(await Promise.all([undefined, 'last', 'none'].map(kept))).toEqual([[1, 2, 5], [4, 5, 6], [5]]);
+    expect(await frame.unique('k', { keep: 'any' }).sort('k').col('k').toArray()).toEqual(['x', 'y', 'z']);
+  });
+
+  test('unique compares whole rows, with one null, one NaN and one zero', async () => {
+    const frame = dataframe({ x: [-0, NaN, null, 0, NaN, null, 0], k: ['a', 'a', 'a', 'a', 'a', 'a', null] });
+    expect(await frame.unique().col('x').toArray()).toEqual([-0, NaN, null, 0]);
+    expect(await frame.unique({ keep: 'last' }).col('x').toArray()).toEqual([0, NaN, null, 0]);
+  });
+
+  test('explode takes Lists side by side', async () => {
+    const frame = dataframe({ id: [1, 2, 3], a: [[1, 2], [], null], b: [['p', 'q'], [], null] });
+    expect(await frame.explode('a', 'b').toArray()).toEqual([
+      [1, 1, 'p'],
+      [1, 2, 'q'],
+      [2, null, null],
+      [3, null, null],
+    ]);
+  });
+
+  test('describe agrees with DuckDB', async () => {
+    const file = fileWith(
+      [
+        'n,x,day,text,flag',
+        ...Array.from({ length: 41 }, (_, at) =>
+          at % 7 === 3
+            ? ',,,,'
+            : `${(at * at) % 31},${Math.sin(at)},2024-0${1 + (at % 9)}-1${at % 10},w${at % 13},${at % 3 === 0}`,
+        ),
+      ].join('\n'),
+    );
+    const statistics = async (list) => (await duckdb(`select ${list} from read_csv($1)`, [file]))[0];
+    const counts = (name) => `count(${name})::int, (count(*) - count(${name}))::int`;
+    const numeric = async (name) =>
+      (
+        await statistics(
+          `${counts(name)}, avg(${name}), stddev(${name}), ${[0, 0.25, 0.5, 0.75, 1].map((q) => `quantile_cont(${name}, ${q})`)}`,
+        )
+      ).map((value) => expect.closeTo(value, 10));
+    const { day, ...others } = await (await scanCsv(file)).describe().toColumns();
+    expect(others).toEqual({
+      statistic: ['count', 'null_count', 'mean', 'std', 'min', '25%', '50%', '75%', 'max'],
+      n: await numeric('n'),
+      x: await numeric('x'),
+      text: await statistics(
+        'count(text)::text, (count(*) - count(text))::text, null, null, min(text), null, null, null, max(text)',
+      ),
+      flag: await statistics(`${counts('flag')}, avg(flag::int), null, 0, null, null, null, 1`).then((row) =>
+        row.with(3, expect.closeTo(Math.sqrt((row[2] * (1 - row[2]) * row[0]) / (row[0] - 1)), 10)),
+      ),
+    });
+    const [least, median, greatest] = await statistics('min(day)::text, median(day), max(day)::text');
+    expect([day[0], day[3], day[4], new Date(`${day[6]}Z`), day[8]]).toEqual([
+      '35',
+      null,
+      least,
+      median,
+      greatest,
+    ]);
+  });
+
+  test('pivot finds its columns, and undoes unpivot', async () => {
+    const wide = dataframe({ id: ['q', null, 'p'], a: [[1], null, []], b: [[2, 3], [4], [null]] });
+    const back = await wide.unpivot({ index: 'id' }).pivot({ on: 'variable', index: 'id' });
+    expect(await back.toRecords()).toEqual(await wide.toRecords());
+  });
+
+  test('pivot agrees with DuckDB', async () => {
+    const lines = Array.from(
+      { length: 70 },
+      (_, at) => `s${(at * 5) % 8},${2020 + ((at * at) % 7)},${at},${at % 4 || ''}`,
+    );
+    const file = fileWith(['shop,year,sales,staff', ...lines].join('\n'));
+    const frame = await scanCsv(file);
+    const years = [2020, 2021, 2022, 2024];
+    const expected = (cells) =>
+      duckdb(
+        `select shop, ${cells.flatMap((cell) => years.map((year) => `(${cell} filter (year = ${year}))::double`))}
+         from read_csv($1) group by shop order by min(sales)`,
+        [file],
+      );
+    const highest = await frame.pivot({ on: 'year', index: 'shop', aggregate: (v) => v.quantile(0.75) });
+    expect(highest.columnNames.slice(0, 6)).toEqual([
+      'shop',
+      ...years.map((year) => `sales_${year}`),
+      'staff_2020',
+    ]);
+    expect(await highest.toArray()).toEqual(
+      await expected(['quantile_cont(sales, 0.75)', 'quantile_cont(staff, 0.75)']),
+    );
+    const sizes = await frame.pivot({ on: 'year', index: 'shop', aggregate: 'len' });
+    expect(await sizes.toArray()).toEqual(await expected(['count(*)']));
+  });
+
+  test('pivot names a cell that has several rows, unless it is not asked for', async () => {
+    const frame = dataframe({ id: [7, 8, 7, 7], on: ['a', 'b', 'b', 'b'], v: [1.5, 2, null, 4] });
+    const cells = (onColumns) => frame.pivot({ on: 'on', onColumns, values: 'v' }).toArray();
+    await refused(cells(['a', 'b']), /2 values for the cell in the column "b" and the row "7".*aggregate/);
+    expect(await cells(['z', 'a'])).toEqual([
+      [7, null, 1.5],
+      [8, null, null],
+    ]);
+  });
+
   test('withRowIndex comes first, and keeps the rows of its frame', async () => {
     const frame = dataframe({ v: [5, 6, 7, 8] });
     const indexed = frame.withRowIndex('row', { offset: 1 }).assign({ w: frame.col('v').neg() });
@@ -135,7 +140,11 @@ underEverySetting(() => {
 
 test('pipe passes the frame and the other arguments', async () => {
   const above = (frame, name, least) => frame.filter(frame.col(name).gt(least));
-  expect(await numbers(9).pipe(above, 'n', 1).tail().pipe(numbersIn)).toEqual([4, 5, 6, 7, 8]);
+  expect(
+    await dataframe({ n: [1, 2, 3] })
+      .pipe(above, 'n', 1)
+      .pipe((d) => d.toColumns()),
+  ).toEqual({ n: [2, 3] });
 });
 
 test('mistakes throw from the call that wrote them', async () => {
@@ -146,6 +155,102 @@ test('mistakes throw from the call that wrote them', async () => {
   await refused(() => frame.withRowIndex({ offset: 1 }), /name of withRowIndex/);
   await refused(() => frame.unpivot({ on: 'day', index: 'value' }), /another variableName or valueName/);
   await refused(() => frame.unpivot({ index: frame.columnNames }), /at least one column/);
+  await refused(() => frame.unique([]), /at least one column/);
+  await refused(() => frame.unique('day', { keep: false }), /one of "first"/);
+  await refused(() => frame.explode(), /at least one column/);
+  await refused(() => frame.repartition(0), /from 1 up/);
+  await refused(() => frame.describe({ percentiles: [25] }), /from 0 to 1/);
+  await refused(() => frame.describe({ name: 'day' }), /Pass another/);
+  await expectFailure(() => frame.explode('value'), 'DTYPE', /takes a List/);
+  await expectFailure(() => dataframe({ tags: [[1]] }).unique(), 'DTYPE', /Name the keys/);
   await expectFailure(() => frame.unpivot(), 'DTYPE', /index is Int64 and value is String/);
   await expectFailure(() => frame.unpivot({ index: 'dya' }), 'COLUMN_NOT_FOUND', /"day"/);
+});
+
+test('describe reads its file once, whatever is done with it', async () => {
+  const text = `a,b\n${'1,x\n'.repeat(100)}`;
+  const summary = (await scanCsv(fileWith(text))).describe();
+  applySettings({}, { cacheShare: 0 });
+  const onProfile = vi.fn();
+  await summary.writeCsv(fileWith(''), { onProfile });
+  expect(onProfile.mock.calls[0][0].bytesRead).toBeLessThanOrEqual(text.length);
+});
+
+test('describe takes every dtype, no rows, and other percentiles', async () => {
+  const schema = {
+    ...Object.fromEntries(
+      ['Bool', 'UInt64', 'Float32', 'Binary', 'String', 'Date', 'Time'].map((kind) => [kind, DType[kind]]),
+    ),
+    ...Object.fromEntries(
+      ['Datetime', 'Duration', 'Decimal', 'Categorical'].map((kind) => [kind, DType[kind]()]),
+    ),
+    statistic: DType.List(DType.Int8),
+    Struct: DType.Struct({ a: DType.Int8 }),
+  };
+  for (const rows of [[], [{}]]) {
+    const summary = fromRecords(rows, { schema }).describe({ percentiles: [0.999, 0.07, 0.07], name: 'of' });
+    const [count, nulls, ...others] = await summary.toArray();
+    expect(others.map(([label]) => label)).toEqual(['mean', 'std', 'min', '7%', '99.9%', 'max']);
+    expect(
+      [count, nulls, others.flatMap((row) => row.slice(1))].map(
+        (row) => new Set(row.slice(1).map((cell) => cell && Number(cell))),
+      ),
+    ).toEqual([0, rows.length, null].map((cell) => new Set([cell])));
+  }
+});
+
+test.each([
+  [DType.Float32, [0.1, -0, NaN, 0, 2], ['0', '0.1', '2', 'NaN']],
+  [DType.Bool, [true, null, false], ['false', 'true', 'null']],
+  [DType.UInt64, [2n ** 63n + 1n, 2n ** 63n], ['9223372036854775808', '9223372036854775809']],
+  [DType.Date, ['2024-02-01', '1969-12-31'], ['1969-12-31', '2024-02-01']],
+  [
+    DType.Datetime({ timeUnit: 'ns' }),
+    [2n, 1n],
+    ['1970-01-01T00:00:00.000000001', '1970-01-01T00:00:00.000000002'],
+  ],
+  [DType.Decimal({ precision: 4, scale: 2 }), ['1.5'], ['1.50']],
+  [DType.Categorical({ categories: ['low', 'high'], ordered: true }), ['high', 'low'], ['low', 'high']],
+  [DType.String, ['__proto__', ''], ['', '__proto__']],
+  [DType.String, [], []],
+])('pivot names columns after values of %o', async (dtype, on, names) => {
+  const counts = await dataframe({ on }, { schema: { on: dtype } }).pivot({
+    on: 'on',
+    index: [],
+    aggregate: 'len',
+  });
+  expect(counts.columnNames).toEqual(names);
+  expect((await counts.toArray()).flat().reduce((sum, count) => sum + count, 0)).toBe(on.length);
+});
+
+test('pivot refuses what it cannot do', async () => {
+  const frame = dataframe({ id: ['a', 'b', 'c'], on: ['id', 'x', 'y'], n: [1, 2, 3] });
+  const given = (options) => () => frame.pivot({ on: 'on', values: 'n', onColumns: ['x'], ...options });
+  await refused(given({ onColumns: ['x', 'x'] }), /"x" twice/);
+  await refused(given({ onColumns: ['id'] }), /"id" would be used for two columns/);
+  await refused(given({ values: undefined }), /index or values/);
+  await refused(given({ values: [] }), /a column of values/);
+  await refused(given({ aggregate: 'total' }), /a function or one of/);
+  await refused(given({ aggregate: (v) => v }), /reduce its Column/);
+  await expectFailure(given({ onColumns: [1] }), 'DTYPE', /has 1, which does not fit on: that is String/);
+  await expectFailure(frame.pivot({ on: 'n', values: 'id', aggregate: 'sum' }), 'DTYPE', /but id is String/);
+  await expect(frame.pivot({ on: 'n', values: 'id', signal: AbortSignal.abort('stop') })).rejects.toBe(
+    'stop',
+  );
+  applySettings({}, { mostPivotColumns: 2 });
+  await expectFailure(
+    frame.pivot({ on: 'n', values: 'id' }),
+    'LIMIT',
+    /more than 2 columns from the values of n/,
+  );
+  await expectFailure(given({ onColumns: ['x', 'y'], values: ['n', 'id'] }), 'LIMIT');
+});
+
+test('repartition decides the batches', async () => {
+  const sizes = [];
+  for await (const { numRows } of dataframe({ n: new Int8Array(9) })
+    .repartition(3)
+    .batches())
+    sizes.push(numRows);
+  expect(sizes).toEqual([3, 3, 3]);
 });

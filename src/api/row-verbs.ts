@@ -5,7 +5,7 @@ import { DType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import { countOf } from '../core/text.js';
 import { call, cast, engineCall, ifElse, literal, wrongDType } from '../plan/expressions.js';
-import type { Expr, Plan, SortOrder } from '../plan/nodes.js';
+import type { Expr, Plan } from '../plan/nodes.js';
 import {
   aggregatePlan,
   filterPlan,
@@ -18,6 +18,7 @@ import {
 } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
 import { reduce } from '../plan/reductions.js';
+import { RISING } from '../plan/windows.js';
 import { type Body, ColumnList } from './column-list.js';
 import { termOf } from './expression.js';
 import { inOneOrder, newRows, type Rows } from './rows.js';
@@ -34,7 +35,6 @@ const ASCENDING: Rule = [
   (value) => [value].flat().every((each) => typeof each === 'boolean'),
   'true, false or an array of those',
 ];
-export const RISING: readonly SortOrder[] = [{ descending: false, nullsFirst: false }];
 
 export function sorted(verb: string, plan: Plan, keys: readonly Expr[], options: SortOptions): Plan {
   checkOptions(verb, options, { ascending: ASCENDING, nullsPosition: oneOf('first', 'last') });
@@ -96,7 +96,7 @@ export function uniqueRowNumbers(plan: Plan, keys: readonly Expr[], skipNulls: E
   const wanted = filterPlan(numbered, call('or', call('not', skipNulls), isComplete));
   const firsts = aggregatePlan(wanted, keys.map(describeBriefly), keys, [reduce('min', [rowNumber])]);
   const first = firsts.columns[keys.length];
-  return [sortPlan(firsts, [first], RISING), first];
+  return [sortPlan(firsts, [first], [RISING]), first];
 }
 
 function indexSource(indices: unknown): [rows: Rows, index: Expr] {
@@ -134,7 +134,7 @@ export function taken(
   const available = projectPlan(numberedRows, ['row', ...names], [rowNumber, ...exprs]);
   const joined = joinPlan('left', [wanted, available], [[wanted.columns[1]], [available.columns[0]]]);
   return {
-    plan: sortPlan(joined, [joined.columns[0]], RISING),
+    plan: sortPlan(joined, [joined.columns[0]], [RISING]),
     exprs: joined.columns.slice(joined.offset + 1),
   };
 }

@@ -7,7 +7,7 @@ import { call, cast, engineCall, literal } from '../plan/expressions.js';
 import type { Plan } from '../plan/nodes.js';
 import { filterPlan, numberPlan, reduceAll, sortPlan } from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
-import { RISING } from './row-verbs.js';
+import { RISING } from '../plan/windows.js';
 
 export interface SampleOptions {
   /** A whole number. The same seed picks the same rows of the same frame. Default: a random one, drawn by this call. */
@@ -49,5 +49,5 @@ export function sampled(plan: Plan, size: number | SampleFractionOptions, others
     ? cast(call('add', call('mul', count, literal(fraction, DType.Float64)), literal(0.5)), DType.Int64)
     : literal(size);
   const chosen = filterPlan(numbered, call('lt', place, wanted));
-  return shuffle ? sortPlan(chosen, [place], RISING) : chosen;
+  return shuffle ? sortPlan(chosen, [place], [RISING]) : chosen;
 }

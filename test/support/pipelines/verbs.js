@@ -6,7 +6,7 @@ import { fit, groupRows, order } from '../model.js';
 import { abandon } from './dice.js';
 import { expression, familyOf } from './expressions.js';
 import { Near, REDUCTIONS, reduceValues, reductionOptions } from './reductions.js';
-import { tail, unpivot, withRowIndex } from './reshaping.js';
+import { explode, pivot, repartition, tail, unique, unpivot, withRowIndex } from './reshaping.js';
 import {
   exactNames,
   inOrder,
@@ -334,6 +334,10 @@ export const VERBS = {
   tail: [1, byPosition(tail)],
   withRowIndex: [1, byPosition(withRowIndex)],
   unpivot: [1, unpivot],
+  unique: [2, byPosition(unique)],
+  pivot: [1, byPosition(pivot)],
+  explode: [1, explode],
+  repartition: [1, repartition],
   dropNulls: [1, dropNulls],
   groupBy: [3, groupBy],
   reduce: [1, reduceFrame],
