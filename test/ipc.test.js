@@ -253,3 +253,52 @@ test('a damaged file fails cleanly, or gives as many rows as it had', async () =
     runs(300),
   );
 });
+
+underEverySetting(() => {
+  /** Row `n` is the word at `places[n]` of one of two buffers, or null. */
+  function fileOfViews(places, change = () => undefined) {
+    const word = (place) => `the word at ${String(place).padStart(4, '0')}`;
+    const buffers = [0, 1].map((buffer) =>
+      Buffer.from(Array.from({ length: 500 }, (_, at) => word(at * 2 + buffer)).join('')),
+    );
+    const views = Int32Array.from(
+      places.flatMap((place) => (place === null ? [99, 0, 7, -1] : [16, 0, place % 2, (place >> 1) * 16])),
+    );
+    change(views, buffers);
+    const nullBitmap = new Uint8Array(Math.ceil(places.length / 8));
+    for (const [row, place] of places.entries()) if (place !== null) nullBitmap[row >> 3] |= 1 << (row & 7);
+    const data = Arrow.makeData({
+      type: new Arrow.Utf8View(),
+      length: places.length,
+      nullCount: places.filter((place) => place === null).length,
+      nullBitmap,
+      views: new Uint8Array(views.buffer),
+      variadicBuffers: buffers,
+    });
+    return [
+      Buffer.from(Arrow.tableToIPC(tableOf(data))),
+      places.map((place) => (place === null ? null : word(place))),
+    ];
+  }
+
+  test('views are followed into several buffers, in order or scattered', async () => {
+    for (const step of [1, 377]) {
+      const places = Array.from({ length: 30 }, (_, row) =>
+        row % 7 === 3 ? null : (600 + row * step) % 1000,
+      );
+      const [bytes, expected] = fileOfViews(places);
+      expect(await valuesIn(bytes)).toEqual(expected);
+    }
+  });
+
+  test('a view that leaves its buffer, or holds no UTF-8, is refused', async () => {
+    const changes = [
+      [(views) => views.fill(2, 2, 3), /out of range/],
+      [(views) => views.fill(7990, 3, 4), /out of range/],
+      [(views) => views.fill(-8, 3, 4), /out of range/],
+      [(_, buffers) => buffers[1].fill(0xff), /UTF-8/],
+    ];
+    for (const [change, message] of changes)
+      await expectFailure(valuesIn(fileOfViews([998, 997, 996], change)[0]), 'PARSE', message);
+  });
+});

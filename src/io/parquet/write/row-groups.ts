@@ -15,6 +15,9 @@ export interface RowGroupNote {
   readonly chunks: readonly ChunkNote[];
 }
 
+/** Its values and its encoded pages are held at the same time, and buffers that double leave gaps. */
+const GATHERED_SHARE = 1 / 3;
+
 export class RowGroupEncoder implements Encoder<RowGroupNote> {
   readonly #leaves: readonly Leaf[];
   readonly #codec: Codec | undefined;
@@ -39,7 +42,7 @@ export class RowGroupEncoder implements Encoder<RowGroupNote> {
   get isFull(): boolean {
     return (
       this.#rows >= this.#tuning.parquetGroupRows ||
-      this.pendingBytes >= this.#tuning.partitionBytes ||
+      this.pendingBytes >= this.#tuning.partitionBytes * GATHERED_SHARE ||
       this.#chunks.some((chunk) => chunk.isFull)
     );
   }
