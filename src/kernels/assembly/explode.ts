@@ -6,6 +6,12 @@ export function countItems(views: usize, validity: usize, rows: i32, lengths: us
     put<u32>(lengths, row, isValid(validity, row) ? lengthOf(at<u64>(views, row)) : 0);
 }
 
+export function longestView(views: usize, rows: i32): f64 {
+  let longest: u32 = 0;
+  for (let row = 0; row < rows; row++) longest = max(longest, lengthOf(at<u64>(views, row)));
+  return longest;
+}
+
 export function firstUnequalCount(left: usize, right: usize, rows: i32): i32 {
   for (let row = 0; row < rows; row++) if (at<u32>(left, row) !== at<u32>(right, row)) return row;
   return NO_FAILURE;

@@ -1,10 +1,13 @@
 import { invalidArgument } from '../../core/errors.js';
+import { laneOf, widthOf } from '../../core/storage.js';
 import { countOf } from '../../core/text.js';
 import { nullVector } from '../../kernels/chunk-reader.js';
 import { kernels, NO_FAILURE, wordAt } from '../../kernels/module.js';
 import {
   bothValid,
   CODE_BYTES,
+  flatten,
+  itemsOf,
   type Scratch,
   simplifyValidity,
   takeRows,
@@ -45,9 +48,19 @@ function itemsAt(
   return { ...items, validity: bothValid(items.validity, simplifyValidity(present, rows), scratch) };
 }
 
+/** No row of the vector takes more bytes than this. */
+function widestRow(vector: Vector, scratch: Scratch): number {
+  const { dtype, values, children = [] } = flatten(vector, scratch);
+  if (dtype.kind === 'Struct') return children.reduce((bytes, field) => bytes + widestRow(field, scratch), 0);
+  if (laneOf(dtype) === 'Text') return kernels.longestView(values, scratch.rows);
+  if (dtype.kind !== 'List') return widthOf(dtype);
+  const { items, scratch: itemScratch } = itemsOf(vector, scratch);
+  return kernels.longestView(values, scratch.rows) * widestRow(items, itemScratch);
+}
+
 /** Gives a row per item, a vector at a time however long a List is. */
 export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Operator {
-  const { vectorRows } = context.settings;
+  const { vectorRows, partitionBytes } = context.settings;
   const arena = context.arena.child();
   const vectorArena = context.arena.child();
   return {
@@ -58,6 +71,13 @@ export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Op
       arena.reset();
       const firstList = columns.length - spec.listCount;
       const lengths = commonLengths(columns.slice(firstList), { rows, arena });
+      // A batch in which a wide row repeats would be copied many times over.
+      const repeated = spec.emits.filter((position) => position < firstList);
+      const rowBytes = repeated.reduce(
+        (bytes, position) => bytes + widestRow(columns[position], { rows, arena }),
+        1,
+      );
+      const room = Math.min(vectorRows, Math.ceil(partitionBytes / rowBytes));
       const cursor = arena.filled(2 * CODE_BYTES, 0);
       const [owners, places] = [
         arena.allocate(vectorRows * CODE_BYTES),
@@ -65,7 +85,7 @@ export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Op
       ];
       while (wordAt(cursor) < rows && !next.isFull) {
         vectorArena.reset();
-        const count = kernels.listPlaces(lengths, rows, cursor, vectorRows, owners, places);
+        const count = kernels.listPlaces(lengths, rows, cursor, room, owners, places);
         const scratch = { rows: count, arena: vectorArena };
         const columnAt = (position: number) =>
           position < firstList
