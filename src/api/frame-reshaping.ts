@@ -9,6 +9,7 @@ import type { Body } from './column-list.js';
 import type { DataFrame } from './dataframe.js';
 import { type Described, type DescribeOptions, described } from './describe.js';
 import { FrameOutputs } from './frame-outputs.js';
+import { type JoinAsofOptions, joinedAsof } from './join-asof.js';
 import {
   type PivotAggregate,
   type PivotColumns,
@@ -21,7 +22,7 @@ import {
 import { withRowNumbers } from './row-verbs.js';
 import type { RunOptions } from './run.js';
 import { type SampleFractionOptions, type SampleOptions, sampled } from './sample.js';
-import type { EachNeeds, Merged, NameIn, NamesIn, Picked, Plain } from './types.js';
+import type { EachNeeds, Joined, Merged, NameIn, NamesIn, Picked, Plain } from './types.js';
 import { type UniqueOptions, uniqueRows } from './unique.js';
 import { type Unpivoted, type UnpivotOptions, unpivoted } from './unpivot.js';
 
@@ -150,6 +151,33 @@ export abstract class FrameReshaping<S extends Schema> extends FrameOutputs<S> {
     options: DescribeOptions<Name> = {},
   ): DataFrame<Described<S, Name>> {
     return this.withBody(described(this.body, options));
+  }
+
+  /**
+   * Gives each row the columns of the other frame's row whose key is nearest: by default, the last at or before its
+   * own. The rows keep their order, one with no match gets nulls, and neither frame has to be sorted.
+   *
+   * @example
+   * trades.joinAsof(quotes, { on: 'time', by: 'symbol', tolerance: '5s' });
+   */
+  joinAsof<
+    Other extends Schema,
+    On extends NameIn<S> & NameIn<Other> = never,
+    LeftOn extends NameIn<S> = never,
+    RightOn extends NameIn<Other> = never,
+    By extends NameIn<S> & NameIn<Other> = never,
+    LeftBy extends NameIn<S> = never,
+    RightBy extends NameIn<Other> = never,
+    Suffix extends string = '',
+  >(
+    other: DataFrame<Other>,
+    options: JoinAsofOptions<On, LeftOn, RightOn, By, LeftBy, RightBy, Suffix>,
+  ): DataFrame<Joined<S, Other, 'left', On | By | (LeftOn & RightOn) | (LeftBy & RightBy), Suffix>> {
+    check('The first argument of joinAsof', other, [
+      (value) => value instanceof FrameReshaping,
+      'a DataFrame',
+    ]);
+    return this.withBody(joinedAsof(this.toPlan(), other.toPlan(), options ?? {}));
   }
 
   /** The same rows in the same order, cut into `count` even parts. Each is one task for the work that follows. */
