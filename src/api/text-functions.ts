@@ -192,7 +192,7 @@ export class TextFunctions<Of extends Shape, Name extends string> extends Functi
   /** The pieces between the matches of a separator. The empty separator gives the characters. */
   split<Given extends Pattern>(separator: Textual<Given>): Result<Of, Name, Given, List<Text>> {
     if (!types.isRegExp(separator)) return this.#call('split', TEXTS, [separator]);
-    const options = { ...patternOptions(separator, false), groups: groupsOf(separator).count };
+    const options = { ...patternOptions(separator, true), groups: groupsOf(separator).count };
     return this.#call('splitRegExp', TEXTS, [], options, 'split');
   }
 

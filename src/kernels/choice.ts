@@ -34,14 +34,14 @@ function choose(
 export function spreadRows(
   vector: Vector,
   dtype: DType,
-  selection: Vector,
+  selection: number,
   count: number,
   scratch: Scratch,
 ): Vector {
   if (count === 0) return nullVector(dtype, scratch);
   if (count === scratch.rows) return vector;
   const places = scratch.arena.filled(scratch.rows * CODE_BYTES, 0);
-  kernels.invertSelection(selection.values, count, places);
+  kernels.invertSelection(selection, count, places);
   return takeRows(vector, places, scratch);
 }
 

@@ -2,6 +2,7 @@
 import { DType } from '../core/dtypes.js';
 import type { Arena } from './heap.js';
 import type { CallSite, Kernel } from './kernel.js';
+import { ALL_MATCHES, countsOf, findMatches, listMatches, type Matches, replaceMatches } from './matches.js';
 import { kernels, memory } from './module.js';
 import { mapStrings, writeText } from './strings.js';
 import { ALL_VALID, bothValid, CODE_BYTES, type Scratch, takeRows, type Vector } from './vector.js';
@@ -98,36 +99,18 @@ function standing(place: keyof typeof kernels.TextPlace): Kernel {
   };
 }
 
-const ALL_MATCHES = 2 ** 31;
-
-function matchesIn(
-  args: readonly Vector[],
-  most: number,
-  scratch: Scratch,
-): { counts: Vector; total: number } {
-  const values = scratch.arena.allocate(scratch.rows * 8);
-  const validity = allValid(args, scratch);
-  const total = kernels.countMatches(args[0].values, args[1].values, validity, most, scratch.rows, values);
-  return { counts: { dtype: DType.Int64, values, validity }, total };
+/** The matches of the second argument in the first. */
+function matchesIn(args: readonly Vector[], most: number, scratch: Scratch): Matches {
+  const text = { dtype: DType.String, values: args[0].values, validity: allValid(args, scratch) };
+  return findMatches(text, 2, scratch, (...buffers) =>
+    kernels.findTexts(args[1].values, text.values, text.validity, most, ...buffers),
+  );
 }
 
 function replace(most: number): Kernel {
-  return filling((args, out, scratch) => {
-    const [texts, needles, replacements] = args.map(({ values }) => values);
-    const counts = matchesIn(args, most, scratch).counts.values;
-    const bytes = scratch.arena.allocate(kernels.replacedLength(texts, replacements, counts, scratch.rows));
-    kernels.replaceMatches(texts, needles, replacements, counts, scratch.rows, bytes, out);
-  });
+  return (args, scratch) =>
+    replaceMatches(matchesIn(args, most, scratch), [['PerRow', args[2].values]], scratch);
 }
-
-const split: Kernel = (args, scratch, { dtype }) => {
-  const { rows, arena } = scratch;
-  const { counts, total } = matchesIn(args, ALL_MATCHES, scratch);
-  const [values, pieces] = [arena.allocate(rows * 8), arena.allocate((total + rows) * 8)];
-  kernels.splitAtMatches(args[0].values, args[1].values, counts.values, rows, pieces, values);
-  const children = [{ dtype: DType.String, values: pieces, validity: ALL_VALID }];
-  return { dtype, values, validity: counts.validity, children };
-};
 
 export const TEXT_KERNELS = {
   length: measure(true),
@@ -156,8 +139,8 @@ export const TEXT_KERNELS = {
   contains: standing('Anywhere'),
   startsWith: standing('Start'),
   endsWith: standing('End'),
-  countMatches: (args, scratch) => matchesIn(args, ALL_MATCHES, scratch).counts,
+  countMatches: (args, scratch) => countsOf(matchesIn(args, ALL_MATCHES, scratch)),
   replace: replace(1),
   replaceAll: replace(ALL_MATCHES),
-  split,
+  split: (args, scratch) => listMatches(matchesIn(args, ALL_MATCHES, scratch), 'around', scratch),
 } satisfies Record<string, Kernel>;

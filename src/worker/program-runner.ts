@@ -96,7 +96,7 @@ export class ProgramRunner implements Operator {
       case 'spread':
         return (scratch) => {
           const { value, dtype, filter } = step;
-          values[position] = spreadRows(values[value], dtype, values[filter], rowsAt[filter], scratch);
+          values[position] = spreadRows(values[value], dtype, values[filter].values, rowsAt[filter], scratch);
         };
       case 'take':
         return (scratch) => {

@@ -78,8 +78,10 @@ export function truncateDays(
     if (!isValid(validity, row)) continue;
     const seconds = inline.always(wholeSeconds(at<i64>(values, row), perSecond));
     let days = inline.always(floorDivide(seconds + inline.always(offsetAt(zone, seconds)), SECONDS_PER_DAY));
-    if (inMonths) days = inline.always(firstDayOf(floorDivide(inline.always(monthsOf(days)), count) * count));
-    else if (count > 1) days = floorDivide(days - origin, count) * count + origin;
+    if (inMonths) {
+      const months = inline.always(monthsOf(days));
+      days = count === 1 ? days - day + 1 : inline.always(firstDayOf(floorDivide(months, count) * count));
+    } else if (count > 1) days = floorDivide(days - origin, count) * count + origin;
     const midnight = days * SECONDS_PER_DAY;
     inline.always(
       putTime(zone ? firstInstantOf(zone, midnight) : midnight, perSecond, 0, validity, row, out),

@@ -34,6 +34,7 @@ export { DEEPEST_JSON, JsonFault, JsonKind } from './json-scan';
 export * from './json-write';
 export * from './key-rows';
 export * from './key-table';
+export { listMatches, pickMatches, ReplacementPart, replacedLength, replaceMatches } from './matches';
 export * from './maths';
 export * from './move';
 export * from './parquet-bounds';
@@ -45,20 +46,14 @@ export * from './parquet-shred';
 export * from './parquet-text';
 export { parseNumbers } from './parse-number';
 export * from './reductions';
+export * from './regexp';
 export * from './reshaping';
 export * from './selections';
 export * from './sort';
 export { appendSortKeys, layOutKeys, measureTextKeys } from './sort-keys';
 export { appendText, copyText, selectNonAscii, totalLength, viewsFromOffsets } from './text';
 export * from './text-edit';
-export {
-  countMatches,
-  flagTexts,
-  replacedLength,
-  replaceMatches,
-  splitAtMatches,
-  TextPlace,
-} from './text-search';
+export { findTexts, flagTexts, TextPlace } from './text-search';
 export { parseFormatted, TimeParts } from './time-format';
 export * from './time-write';
 export { Lane } from './types';
