@@ -3,7 +3,7 @@ import { addressOf, at, isValid, lengthOf, put, viewOf } from './types';
 
 /** The bits of the bytes that count, in a step that has `left` bytes to go. */
 export function within(bits: i32, left: u32): i32 {
-  return left < 16 ? bits & ((1 << left) - 1) : bits;
+  return bits & ((1 << min<u32>(left, 16)) - 1);
 }
 
 function startBits(address: usize): i32 {

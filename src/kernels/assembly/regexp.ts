@@ -48,10 +48,13 @@ function has(set: usize, character: u32): bool {
   return ((<u32>load<u8>(set + (character & 15)) >> (character >> 4)) & 1) !== 0;
 }
 
+/** The bit of each high half, then the mask of a half. V8 loads a vector faster than it builds a constant one. */
+const MASKS = memory.data<u64>([0x8040201008040201, 0, 0x0f0f0f0f0f0f0f0f, 0x0f0f0f0f0f0f0f0f], 16);
+
 /** A bit for each of 16 characters that is not in the set. */
 function outsiders(set: usize, address: usize): i32 {
-  const bits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
-  const low = i8x16.splat(15);
+  const bits = v128.load(MASKS);
+  const low = v128.load(MASKS, 16);
   const step = v128.load(address);
   const members = v128.and(
     i8x16.swizzle(v128.load(set), v128.and(step, low)),
