@@ -1,5 +1,6 @@
 // Small made-up tables with the columns that TPC-H's queries 1 and 5 use. They are not the benchmark's own data.
 import { DType, fromRecords } from 'shardframe';
+import { chanceOf } from '../made-up/chance.js';
 
 const NATIONS = {
   AFRICA: ['ALGERIA', 'ETHIOPIA', 'KENYA'],
@@ -13,11 +14,7 @@ const MONEY = DType.Decimal({ precision: 15, scale: 2 });
 
 /** The same seed gives the same frames. */
 export function makeTables({ orderCount = 5000, seed = 1 } = {}) {
-  let state = seed;
-  const between = (low, high) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return low + Math.floor((state / 2 ** 32) * (high - low + 1));
-  };
+  const { between } = chanceOf(seed);
   const rows = (count, make) => Array.from({ length: count }, (_, key) => make(key));
   const keyOf = (table) => between(0, table.length - 1);
   const after = (date, low, high) => new Date(date.getTime() + between(low, high) * DAY);

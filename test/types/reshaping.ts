@@ -48,6 +48,16 @@ expectTypeOf(rain.pivot({ ...years, aggregate: 'len' }).col('2024').dtype.kind).
 expectTypeOf(rain.pivot({ ...years, onColumns: [1, 2].map(Math.abs) })).toEqualTypeOf<DataFrame>();
 expectTypeOf(long.pivot({ on: 'season', index: 'city', progress: true })).toEqualTypeOf<Promise<DataFrame>>();
 
+const gauges = dataframe({ city: ['a'], since: Int32Array.of(2020), spring: [true] });
+expectTypeOf(
+  await rain
+    .select('city', 'year', 'spring')
+    .joinAsof(gauges, { leftOn: 'year', rightOn: 'since', by: 'city', suffix: '_gauge' })
+    .toRecords(),
+).toEqualTypeOf<
+  { city: Text; year: Amount; spring: Amount; since: Amount; spring_gauge: boolean | null }[]
+>();
+
 // A loose frame needs no casts.
 loose.unique(['a']).explode('b').withRowIndex().describe().col('c').mean();
 loose
@@ -59,6 +69,8 @@ loose
 rain.unique('town');
 // @ts-expect-error no such choice
 rain.unique('city', { keep: false });
+// @ts-expect-error only one side has it
+rain.joinAsof(gauges, { on: 'year' });
 // @ts-expect-error no List
 rain.explode('city');
 // @ts-expect-error no such column
