@@ -80,7 +80,7 @@ const DEFAULT_TUNING = {
   mostStructFields: 1000,
   /** A partition's text column is kept as a dictionary up to this many distinct values. */
   dictionaryValues: 2048,
-  /** A Parquet row group ends at this many rows, at `partitionBytes`, or with its task. */
+  /** A Parquet row group ends at this many rows, at a third of `partitionBytes`, or with its task. */
   parquetGroupRows: 1024 * KIB,
   /** The values in a Parquet page before compression, unless one row has more. Readers expect about this. */
   parquetPageBytes: MIB,

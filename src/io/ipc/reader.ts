@@ -11,6 +11,7 @@ import { ArrowImporter } from '../../partition/from-arrow.js';
 import type { ReadColumn, Reader, Sizer } from '../format.js';
 import { damaged } from '../io-errors.js';
 import { readColumns, readDictionary } from './body.js';
+import { loadDirectly } from './direct.js';
 import { allFields, dictionaryTypeOf } from './fields.js';
 import { type Block, FORMAT, type IpcFile, type IpcSplit } from './ipc-file.js';
 import { MessageSource } from './message-source.js';
@@ -43,12 +44,14 @@ function splitFiles(files: readonly IpcFile[], columns: readonly ReadColumn[], s
   return splits;
 }
 
-/** Brings a vector's worth of a column into WebAssembly memory, by way of a slab that stays in the cache. */
+/** Brings a vector's worth of a column into WebAssembly memory, if need be by way of a slab that stays in the cache. */
 function vectorLoader({ name, dtype }: ReadColumn, slab: { bytes: Buffer }, arena: Arena) {
   const importer = new ArrowImporter((problem) => new Error(`in column ${quoted(name)}, ${problem}`));
   const reader = new ChunkReader(dtype, () => slab.bytes, arena);
-  return (data: Data, scratch: Scratch) => {
-    const drafts = [importer.draft(data, dtype)];
+  return (data: Data, start: number, scratch: Scratch) => {
+    const direct = loadDirectly(data, dtype, start, scratch);
+    if (direct) return direct;
+    const drafts = [importer.draft(data.slice(start, scratch.rows), dtype)];
     const size = sizeOfDrafts(drafts);
     if (size > slab.bytes.length) slab.bytes = Buffer.allocUnsafeSlow(Math.ceil(size * 1.25));
     const [chunk] = writeDrafts(scratch.rows, drafts, { id: 0, place: slab.bytes }).columns;
@@ -89,7 +92,7 @@ async function* readBatches(
       for (let start = 0; start < batch.length; start += vectorRows) {
         arena.reset();
         const scratch = { rows: Math.min(vectorRows, batch.length - start), arena };
-        const vectors = loaders.map((load, column) => load(data[column].slice(start, scratch.rows), scratch));
+        const vectors = loaders.map((load, column) => load(data[column], start, scratch));
         yield { rows: scratch.rows, columns: vectors };
       }
     }

@@ -1,4 +1,5 @@
 export { Arithmetic, arithmetic, changeSign } from './arithmetic';
+export * from './arrow-views';
 export * from './base64';
 export { addOffsets, CalendarField, calendarField, checkBelow, scaleIntegers } from './calendar';
 export * from './calendar-steps';

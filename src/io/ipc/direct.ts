@@ -1,0 +1,75 @@
+// Columns that kernels can take straight from a message's body. All others go by way of the importer, which also
+// words the errors: whatever is amiss here is left to it.
+import type { Data } from 'apache-arrow/data';
+import { type DType, isTextual } from '../../core/dtype.js';
+import { laneOf, widthOf } from '../../core/storage.js';
+import type { Arena } from '../../kernels/heap.js';
+import { kernels, memory, setWord, wordAt } from '../../kernels/module.js';
+import {
+  ALL_VALID,
+  allocateValues,
+  type Scratch,
+  simplifyValidity,
+  type Vector,
+} from '../../kernels/vector.js';
+import { TYPE } from '../../partition/arrow-types.js';
+import { bytesOf } from '../../partition/draft.js';
+import { copyBytes } from '../../partition/slab.js';
+
+const VIEW_BYTES = 16;
+/** After a sort or a filter, views lie all over their buffers, and picking them out costs less than copying the span. */
+const MOST_SPAN_PER_BYTE = 4;
+
+function copyIn(bytes: Uint8Array, arena: Arena): number {
+  const address = arena.allocate(bytes.length);
+  copyBytes(bytes, memory.bytes, address);
+  return address;
+}
+
+function validityOf({ nullCount, nullBitmap }: Data, start: number, { rows, arena }: Scratch): number {
+  if (nullCount === 0) return ALL_VALID;
+  const flags = arena.allocate(rows);
+  const bits = copyIn(nullBitmap.subarray(start >>> 3, Math.ceil((start + rows) / 8)), arena);
+  kernels.unpackBits(bits, start & 7, rows, flags);
+  return simplifyValidity(flags, rows);
+}
+
+function textOfViews(data: Data, dtype: DType, start: number, scratch: Scratch): Vector | undefined {
+  const { rows, arena } = scratch;
+  const buffers = data.variadicBuffers;
+  const own = bytesOf(data.values).subarray(start * VIEW_BYTES, (start + rows) * VIEW_BYTES);
+  if (own.length < rows * VIEW_BYTES || buffers.length > rows) return undefined;
+  const [views, validity] = [copyIn(own, arena), validityOf(data, start, scratch)];
+  const [starts, ends] = [0xff, 0].map((byte) => arena.filled(buffers.length * 4, byte));
+  let room = kernels.spanArrowViews(views, validity, rows, buffers.length, starts, ends) * MOST_SPAN_PER_BYTE;
+  if (room < 0) return undefined;
+  for (const [at, buffer] of buffers.entries()) {
+    const [first, end] = [wordAt(starts, at), wordAt(ends, at)];
+    if (end === 0) continue;
+    room -= end - first;
+    if (room < 0 || end > buffer.length) return undefined;
+    // The difference wraps around, as the kernel's sum does.
+    setWord(starts, at, copyIn(buffer.subarray(first, end), arena) - first);
+  }
+  const values = allocateValues(dtype, scratch);
+  kernels.resolveArrowViews(views, validity, rows, starts, values);
+  return isTextual(dtype) && !kernels.areUtf8(values, rows) ? undefined : { dtype, values, validity };
+}
+
+/** `scratch.rows` rows of a whole column of a record batch, from `start` on. */
+export function loadDirectly(data: Data, dtype: DType, start: number, scratch: Scratch): Vector | undefined {
+  const id = Number(data.typeId);
+  if ((id === TYPE.Utf8View || id === TYPE.BinaryView) && laneOf(dtype) === 'Text')
+    return textOfViews(data, dtype, start, scratch);
+  // Floats of two bytes are widened.
+  const isAsStored =
+    [TYPE.Int, TYPE.Timestamp, TYPE.Duration].includes(id) ||
+    (id === TYPE.Float && data.values.BYTES_PER_ELEMENT > 2);
+  if (!isAsStored) return undefined;
+  const width = widthOf(dtype);
+  const values = copyIn(
+    bytesOf(data.values).subarray(start * width, (start + scratch.rows) * width),
+    scratch.arena,
+  );
+  return { dtype, values, validity: validityOf(data, start, scratch) };
+}

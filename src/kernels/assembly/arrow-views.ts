@@ -1,0 +1,41 @@
+// Arrow's string and binary views: 16 bytes each, a length and then either the text or where it lies in a buffer.
+// The input is not trusted.
+import { at, isValid, put, viewOf } from './types';
+
+const INLINE_BYTES: u32 = 12;
+
+/**
+ * Finds the bytes of each buffer that the rows refer to. `starts` is filled with ones, and `ends` zeroed. Returns
+ * the length of all text that lies in buffers, or -1 if a view is out of range.
+ */
+export function spanArrowViews(
+  views: usize,
+  validity: usize,
+  rows: i32,
+  buffers: u32,
+  starts: usize,
+  ends: usize,
+): f64 {
+  let total: u64 = 0;
+  for (let row = 0; row < rows; row++, views += 16) {
+    const length = load<u32>(views);
+    if (length <= INLINE_BYTES || !isValid(validity, row)) continue;
+    const buffer = load<u32>(views, 8);
+    const start = load<u32>(views, 12);
+    if (buffer >= buffers || <i32>(start | length) < 0) return -1;
+    put<u32>(starts, buffer, min(at<u32>(starts, buffer), start));
+    put<u32>(ends, buffer, max(at<u32>(ends, buffer), start + length));
+    total += length;
+  }
+  return <f64>total;
+}
+
+/** Makes our views of them, given the address at which each buffer would begin. A null is empty. */
+export function resolveArrowViews(views: usize, validity: usize, rows: i32, bases: usize, out: usize): void {
+  for (let row = 0; row < rows; row++, views += 16) {
+    const length = isValid(validity, row) ? load<u32>(views) : 0;
+    const address =
+      length > INLINE_BYTES ? at<u32>(bases, load<u32>(views, 8)) + load<u32>(views, 12) : views + 4;
+    put<u64>(out, row, viewOf(address, length));
+  }
+}
