@@ -1,5 +1,6 @@
 export { Aggregation } from './api/aggregation.js';
 export { Column } from './api/column.js';
+export type { RankOptions } from './api/column-windows.js';
 export { compute } from './api/compute.js';
 export { DataFrame } from './api/dataframe.js';
 export type { CastOptions } from './api/expression.js';
@@ -23,7 +24,9 @@ export {
   sortedIndices,
   uniqueIndices,
 } from './api/namespace.js';
-export type { ReductionOptions, SpreadOptions } from './api/reduction.js';
+export type { WindowKey } from './api/over.js';
+export type { PickOptions, ReductionOptions, SpreadOptions } from './api/reduction.js';
+export type { Rolling, RollingOptions } from './api/rolling.js';
 export type { BetweenOptions } from './api/row-functions.js';
 export type { SortOptions } from './api/row-verbs.js';
 export type { RunOptions, ValueOptions } from './api/run.js';

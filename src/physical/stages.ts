@@ -25,13 +25,12 @@ export function view(inputs: readonly Dataset[], of: (...tables: Table[]) => Tab
 /**
  * How a dataset is shared out among tasks.
  * - `runs`: runs of partitions, of a size that suits the stage's outputs.
- * - `steadyRuns`: runs that depend on the dataset alone, so that two stages have the same ones.
  * - `whole`: all in one task.
  * - `buckets`: ranges of buckets, and at least one task.
  * - `ranges`: the same for buckets of a sort, of which the odd ones hold equal keys and can be cut anywhere.
  * - `marked`: as the `share` of each partition says.
  */
-export type Sharing = 'runs' | 'steadyRuns' | 'whole' | 'buckets' | 'ranges' | 'marked';
+export type Sharing = 'runs' | 'whole' | 'buckets' | 'ranges' | 'marked';
 
 export type StageSource =
   | {

@@ -19,6 +19,7 @@ import {
   unusedName,
   valuesOf,
 } from './twin.js';
+import { windows } from './windows.js';
 
 function withColumn(twin, name, { lazy, values }) {
   return {
@@ -327,6 +328,7 @@ export const VERBS = {
   take: [1, byPosition(take)],
   shift: [1, byPosition(shift)],
   cumulative: [2, byPosition(cumulative)],
+  windows: [3, byPosition(windows)],
   nLargest: [1, byPosition(extremeRows)],
   sortedIndices: [1, byPosition(bySortedIndices)],
   takeInOrder: [1, takeInOrder],
