@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { DType, dataframe, lit, when } from 'shardframe';
+import { DType, dataframe, dataframeFromColumns, lit, scan, when } from 'shardframe';
 import { expect, test } from 'vitest';
 import { expectFailure } from './support/expectations.js';
+import { folderWith } from './support/files.js';
 import { columnOf } from './support/frames.js';
 import { runs, underEverySetting } from './support/settings.js';
 
@@ -142,6 +144,35 @@ underEverySetting(() => {
     const v = frame.col('v').str.trim();
     expect(await when(v.str.length().eq(1)).then(v.cast(DType.Int8)).otherwise(0).sum().compute()).toBe(16);
     await expectFailure(v.filter(v.ne('n/a')).cast(DType.Int8).toArray(), 'PARSE', /"#2"/);
+  });
+
+  test('results that share a dictionary can be sorted, joined and written', async () => {
+    const values = ['A,b', 'a,B', 'c', null].flatMap((text) => Array(6).fill(text));
+    const source = await columnOf(values).str.concat('').compute();
+    const frame = dataframeFromColumns(
+      source.str.toLowerCase().str.extract(/(.),/).rename('first'),
+      source.str.split(',').rename('parts'),
+    );
+    const expected = {
+      first: values.map((text) => (text?.includes(',') ? 'a' : null)),
+      parts: values.map((text) => text?.split(',') ?? null),
+    };
+    expect(await frame.sort('first').toColumns()).toEqual(expected);
+    expect(
+      await frame
+        .join(dataframe({ first: ['a', ''] }), { on: 'first', how: 'inner' })
+        .len()
+        .compute(),
+    ).toBe(12);
+    for (const [extension, write] of Object.entries({
+      parquet: 'writeParquet',
+      arrow: 'writeIpc',
+      ndjson: 'writeNdjson',
+    })) {
+      const path = join(folderWith(), `out.${extension}`);
+      await frame[write](path);
+      expect(await (await scan(path)).toColumns()).toEqual(expected);
+    }
   });
 
   test('lists and structs', async () => {
