@@ -1,12 +1,12 @@
-// Each group of numbered rows keeps one of them whole, and those are sorted back into order.
+// A window over the keys tells each row whether it stays, so the other columns are only filtered, never shuffled.
 import { check, checkOptions, NAMES, oneOf } from '../core/checks.js';
-import { isFloat, isNested } from '../core/dtype.js';
+import { isNested } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
 import { call, literal, wrongDType } from '../plan/expressions.js';
-import { aggregatePlan, filterPlan, numberPlan, sortPlan } from '../plan/plans.js';
+import { filterPlan, numberPlan, windowPlan } from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
-import { RISING } from '../plan/windows.js';
-import { type Body, ColumnList } from './column-list.js';
+import { beside } from '../plan/windows.js';
+import type { Body } from './column-list.js';
 import type { OneOrMany } from './join.js';
 
 export interface UniqueOptions {
@@ -34,22 +34,13 @@ export function uniqueRows(
       "Name the keys, as in unique(['id']).",
     );
 
+  const { keep } = options;
   const [numbered, rowNumber] = numberPlan(plan);
-  const [end, extreme] = options.keep === 'last' ? (['last', 'max'] as const) : (['first', 'min'] as const);
-  // A group has one spelling for 0 and -0, and the row that stays must keep its own.
-  const picked = columns.without(keys.names.filter((name) => !isFloat(keys.get(name).dtype)));
-  const groups = aggregatePlan(numbered, keys.names, keys.exprs, [
-    reduce(extreme, [rowNumber]),
-    reduce('len', []),
-    ...picked.exprs.map((expr) => reduce(end, [expr])),
-  ]);
-  const [position, size, ...values] = groups.columns.slice(keys.exprs.length);
-  const kept = options.keep === 'none' ? filterPlan(groups, call('eq', size, literal(1))) : groups;
-  const named = picked.names.map((name, at) => ({ ...values[at], name }));
-  return {
-    plan: sortPlan(kept, [position], [RISING]),
-    columns: ColumnList.of(keys.names, groups.columns.slice(0, keys.exprs.length))
-      .with(picked.names, named)
-      .pick(columns.names),
-  };
+  const reduction =
+    keep === 'none' ? reduce('len', []) : reduce(keep === 'last' ? 'max' : 'min', [rowNumber]);
+  const [rows, , [found]] = beside(
+    numbered,
+    windowPlan(numbered, keys.exprs, [{ kind: 'whole', reduction }]),
+  );
+  return { plan: filterPlan(rows, call('eq', found, keep === 'none' ? literal(1) : rowNumber)), columns };
 }
