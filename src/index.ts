@@ -5,6 +5,7 @@ export { compute } from './api/compute.js';
 export { DataFrame } from './api/dataframe.js';
 export type { CastOptions } from './api/expression.js';
 export type { AxisOptions } from './api/frame-operators.js';
+export { type FromStreamOptions, fromStream } from './api/from-stream.js';
 export { type Group, GroupBy } from './api/group-by.js';
 export type { JoinOptions } from './api/join.js';
 export {
@@ -42,6 +43,12 @@ export type { ShowOptions } from './api/show.js';
 export type { ToDatetimeOptions } from './api/text-functions.js';
 export type { TotalOptions } from './api/time-functions.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';
+export {
+  type MapOptions,
+  type MapRowsOptions,
+  type WorkerFunction,
+  workerFunction,
+} from './api/user-functions.js';
 export { coalesce, type Then, type When, when } from './api/when.js';
 export type { Destination, WriteOptions, WriteTextOptions } from './api/write.js';
 export type { WriteCsvOptions } from './api/write-csv.js';

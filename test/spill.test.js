@@ -54,6 +54,19 @@ const JOBS = {
         .sort('hot'),
     'select hot, median(v), count(*) from t group by 1 order by 1',
   ],
+  'quantiles of groups that no task can hold': [
+    (t) =>
+      t
+        .groupBy('sparse')
+        .aggregate((g) => ({
+          a: g.col('v').quantile(0.25),
+          b: g.col('v').neg().median(),
+          c: g.col('v').quantile(1),
+          d: g.col('id').quantile(0.125),
+        }))
+        .sort('sparse'),
+    'select sparse, quantile_cont(v, 0.25), median(-v), max(v), quantile_cont(id, 0.125) from t group by 1 order by 1',
+  ],
   join: [
     (t) =>
       t
@@ -133,6 +146,17 @@ test.each(['sort', 'one group per row', 'join'])(
     expect(stages.map((stage) => stage.name)).toContain('shuffle again');
   },
 );
+
+test('the memory of a median does not grow with its group', async () => {
+  const { stdout } = await runScript(`
+    import { concat, configure, dataframe } from 'shardframe';
+    import { store } from './dist/internals.js';
+    configure({ threads: 0, memoryLimit: 2 ** 25, tempDir: ${JSON.stringify(folderWith())} });
+    const part = dataframe({ v: Float64Array.from({ length: 2 ** 20 }, (_, row) => (row * 7919) % 2 ** 20) });
+    const median = await concat(Array(12).fill(part)).col('v').median().compute();
+    console.log(median, store.workingBytes.get(0) < 2 ** 25);`);
+  expect(stdout).toBe(`${2 ** 19 - 0.5} true\n`);
+});
 
 test.each(['compute', 'persist'])(
   'a frame from %s lives in a private folder until it is disposed of',

@@ -378,6 +378,11 @@ export class Column<
   }
 
   /** @internal */
+  get ownRows(): Rows {
+    return this.#rows;
+  }
+
+  /** @internal */
   toPlan(): Plan {
     return projectPlan(this.#rows.plan, [this.name], [this.term.expr]);
   }

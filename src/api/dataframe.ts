@@ -28,8 +28,8 @@ import { Column, type Indices } from './column.js';
 import { type Body, ColumnList } from './column-list.js';
 import { compute } from './compute.js';
 import { type CastOptions, checkedCast, type Operand, type Typed, termOf } from './expression.js';
+import { FrameMapping } from './frame-mapping.js';
 import { AXIS, type AxisOptions } from './frame-operators.js';
-import { FrameReshaping } from './frame-reshaping.js';
 import { GroupBy } from './group-by.js';
 import { type JoinOptions, joined } from './join.js';
 import { type Held, hold, Lazy } from './lazy.js';
@@ -74,7 +74,7 @@ const MOST_COLUMNS_DESCRIBED = 20;
 export class DataFrame<
   /** @ts-expect-error `out` lets a typed frame go where any frame may, which TypeScript cannot prove safe. */
   out S extends Schema = Schema,
-> extends FrameReshaping<S> {
+> extends FrameMapping<S> {
   readonly #rows: Rows;
   readonly #columns: ColumnList;
 

@@ -10,7 +10,7 @@ import type { Column } from './column.js';
 import type { DataFrame } from './dataframe.js';
 import { FrameOperators } from './frame-operators.js';
 import { Lazy } from './lazy.js';
-import { align, type Rows, type Term } from './rows.js';
+import { align, keepingChoice, type Rows, type Term } from './rows.js';
 import type { Scalar } from './scalar.js';
 import type { Arithmetic, Calculable, Calculated, ComparableTo, Needs, PlainFor } from './types.js';
 
@@ -136,7 +136,8 @@ export abstract class Expression<
     const parent =
       (columns.length > 0 ? columns : lazies).find(({ parentDataFrame }) => parentDataFrame)
         ?.parentDataFrame ?? null;
-    return lead.derive(build(...exprs), rows, parent) as Combined;
+    const term = keepingChoice({ expr: build(...exprs), rows });
+    return lead.derive(term.expr, term.rows, parent) as Combined;
   }
 
   /** @internal */

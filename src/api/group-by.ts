@@ -4,10 +4,11 @@ import { invalidArgument } from '../core/errors.js';
 import { quoted } from '../core/text.js';
 import { columnRef, settled } from '../plan/expressions.js';
 import type { AnyNode, Expr, Plan, Reduce } from '../plan/nodes.js';
-import { aggregatePlan, reduceAll } from '../plan/plans.js';
+import { aggregatePlan, reduceAll, slicePlan } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
 import { reduce } from '../plan/reductions.js';
-import { childrenOf, operandsOf, postOrder, rewriter } from '../plan/walk.js';
+import { exprsOver } from '../plan/user-functions.js';
+import { childrenOf, operandsOf, postOrder, rewriter, substituter } from '../plan/walk.js';
 import { Aggregation } from './aggregation.js';
 import { Column } from './column.js';
 import { ColumnList } from './column-list.js';
@@ -246,8 +247,8 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
   #aggregate<Frame>(
     describe: (group: Group) => readonly (readonly [name: string, result: unknown])[],
   ): Frame {
-    // A copy of the plan marks the reductions that are per group; those of the frame itself stay whole.
-    const groupRows = newRows({ ...this.#plan });
+    // A stand-in for the plan marks the reductions that are per group; those of the frame itself stay whole.
+    const groupRows = newRows(slicePlan(this.#plan, null, null));
     const results = describe({
       col: (name) => new Column(name, this.#columns.get(name), groupRows, null),
       size: () => new Scalar({ expr: reduceAll(groupRows.plan, reduce('len', [])), rows: undefined }, null),
@@ -255,10 +256,12 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
 
     const keys = this.#keys;
     const reductions: Reduce[] = [];
+    const overInput = exprsOver(groupRows.plan);
     const overGroups = rewriter((node) => {
-      if (node.kind !== 'scalar' || node.plan.kind !== 'aggregate' || node.plan.input !== groupRows.plan)
-        return node;
-      const reduction = node.plan.reductions[node.key];
+      if (node.kind !== 'scalar' || node.plan.kind !== 'aggregate') return node;
+      const columns = overInput(node.plan.input);
+      if (!columns) return node;
+      const reduction = substituter(({ key }) => columns[key])(node.plan.reductions[node.key]);
       return columnRef(
         keys.exprs.length + reductions.push(reduction) - 1,
         describeBriefly(reduction),

@@ -1,4 +1,5 @@
 // Frames and free-standing columns from data in memory.
+
 import type { Table } from 'apache-arrow';
 import {
   check,
@@ -14,8 +15,9 @@ import type { DType, Schema } from '../core/dtype.js';
 import { checkDType, declaredIn, SCHEMA } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import { dtypeOfTypedArray } from '../core/infer.js';
+import { RecordColumns } from '../core/records.js';
 import { configuration } from '../core/settings.js';
-import { countOf, describeValue, quoted } from '../core/text.js';
+import { countOf, quoted } from '../core/text.js';
 import { dtypeOfArrow } from '../partition/arrow-types.js';
 import { ArrowImporter } from '../partition/from-arrow.js';
 import { Column } from './column.js';
@@ -29,7 +31,7 @@ export interface MakeOptions<S extends Schema = Schema> {
   readonly schema?: S;
 }
 
-type NoColumns = Record<never, DType>;
+export type NoColumns = Record<never, DType>;
 
 const SEQUENCE: Rule = [isSequence, 'an array or a typed array'];
 
@@ -71,6 +73,11 @@ export function dataframe<Columns extends Record<string, ArrayLike<unknown>>, S 
   return frameOfValues(new Map(Object.entries(columns)), columns[names[0]]?.length ?? 0, options.schema);
 }
 
+export type RecordSchema<Row, S> = Merged<
+  { [Name in KeyOfAny<Row>]: DTypeOfValue<ValueInAny<Row, Name>> },
+  S
+>;
+
 type KeyOfAny<Row> = Row extends unknown ? keyof Row & string : never;
 type ValueInAny<Row, Name> = Row extends unknown ? (Name extends keyof Row ? Row[Name] : never) : never;
 
@@ -78,22 +85,21 @@ type ValueInAny<Row, Name> = Row extends unknown ? (Name extends keyof Row ? Row
 export function fromRecords<Row extends object, S extends Schema = NoColumns>(
   records: Iterable<Row>,
   options: MakeOptions<S> = {},
-): DataFrame<Merged<{ [Name in KeyOfAny<Row>]: DTypeOfValue<ValueInAny<Row, Name>> }, S>> {
+): DataFrame<RecordSchema<Row, S>> {
   check('The argument of fromRecords', records, [
     (value) => typeof value === 'object' && Symbol.iterator in Object(value),
     'an array of objects',
   ]);
   checkOptions('fromRecords', options, { schema: SCHEMA });
-  const rows = [...records];
-  const columns = new Map<string, unknown[]>();
-  const addColumn = (name: string) => columns.set(name, new Array<unknown>(rows.length)).get(name) ?? [];
-  rows.forEach((record: unknown, row) => {
-    if (!isRecord(record))
-      throw invalidArgument(`Row ${row} of fromRecords must be an object, not ${describeValue(record)}.`);
-    for (const name of Object.keys(record)) (columns.get(name) ?? addColumn(name))[row] = record[name];
-  });
-  for (const name of Object.keys(options.schema ?? {})) if (!columns.has(name)) addColumn(name);
-  return frameOfValues(columns, rows.length, options.schema);
+  const gathered = new RecordColumns();
+  const subject = () => `Row ${gathered.rows} of fromRecords`;
+  for (const record of records) gathered.add(record, subject);
+  const names = [...gathered.columns.keys(), ...Object.keys(options.schema ?? {})];
+  return frameOfValues(
+    new Map(names.map((name) => [name, gathered.valuesOf(name)])),
+    gathered.rows,
+    options.schema,
+  );
 }
 
 /** A frame from an array, or a typed array, per row. Typed arrays of one kind give their dtype to every column. */

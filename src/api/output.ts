@@ -1,22 +1,18 @@
 // Results as JavaScript values and Arrow tables.
+
 import type { Table } from 'apache-arrow';
+import { type ColumnValues, recordsOf } from '../core/records.js';
 import { countRows, type Partition } from '../partition/partition.js';
 import { readColumn } from '../partition/to-values.js';
 import type { Plan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
 import { checkRunOptions, type RunOptions, run, VALUE_RULES, type ValueOptions } from './run.js';
 
-interface Values {
-  readonly names: readonly string[];
-  readonly columns: readonly unknown[][];
-  readonly rows: number;
-}
-
 export function valuesOf(
   plan: Plan,
   partitions: readonly Partition[],
   { bigint = false }: ValueOptions,
-): Values {
+): ColumnValues {
   return {
     names: plan.columns.map(({ name }) => name),
     columns: plan.columns.map(({ name, dtype }, position) =>
@@ -26,7 +22,7 @@ export function valuesOf(
   };
 }
 
-export async function readValues(call: string, plan: Plan, options: ValueOptions): Promise<Values> {
+export async function readValues(call: string, plan: Plan, options: ValueOptions): Promise<ColumnValues> {
   checkRunOptions(call, options, VALUE_RULES);
   return run({ plan, take: (partitions) => valuesOf(plan, partitions, options) }, options);
 }
@@ -38,17 +34,6 @@ export async function toColumns(plan: Plan, options: ValueOptions): Promise<Reco
 
 export async function toRecords(plan: Plan, options: ValueOptions): Promise<Record<string, unknown>[]> {
   return recordsOf(await readValues('toRecords', plan, options));
-}
-
-export function recordsOf({ names, columns, rows }: Values): Record<string, unknown>[] {
-  // Copies of one template share its shape, and a column named __proto__ stays an ordinary property.
-  const template = Object.fromEntries(names.map((name): [string, unknown] => [name, null]));
-  return Array.from({ length: rows }, (_, row) => {
-    const record = { ...template };
-    for (let position = 0; position < names.length; position++)
-      record[names[position]] = columns[position][row];
-    return record;
-  });
 }
 
 export async function toRows(plan: Plan, options: ValueOptions): Promise<unknown[][]> {

@@ -1,9 +1,12 @@
 // The parent rules: which columns may be combined, and how their plans are put side by side.
+
 import { invalidArgument, type ShardframeError } from '../core/errors.js';
 import { countOf } from '../core/text.js';
-import type { AnyNode, Expr, Plan } from '../plan/nodes.js';
+import type { AnyNode, ColumnRef, Expr, Plan } from '../plan/nodes.js';
 import { hasUnspecifiedOrder, knownRows, unorderedPlansIn, zipPlan } from '../plan/plans.js';
-import { inputsOf, postOrder, rewriter, substituter } from '../plan/walk.js';
+import { describeBriefly } from '../plan/print.js';
+import { derivedPlan, isDerived } from '../plan/user-functions.js';
+import { columnsIn, inputsOf, postOrder, rewriter, substituter } from '../plan/walk.js';
 
 /** Stands for one sequence of rows. Verbs that keep the rows keep it; all others make a new one. */
 export type Lineage = symbol;
@@ -161,4 +164,28 @@ export function align(base: Rows, terms: readonly Term[]): { rows: Rows; exprs: 
   const origins =
     both.length > 1 ? { parent: both.find(({ parent }) => parent)?.parent ?? null, both } : base.origins;
   return { rows: origins === rows.origins ? rows : { ...rows, origins }, exprs };
+}
+
+/**
+ * A choice that has a user's function in a branch becomes a derived column itself. If it is held for several
+ * readers, it is then the choice that is held, rather than the function's result for every row.
+ */
+export function keepingChoice(term: Term): Term {
+  const { expr, rows } = term;
+  if (!rows || expr.kind !== 'call' || expr.name !== 'ifElse') return term;
+  const parts = partsOf(rows.plan);
+  if (!parts.some(([part]) => isDerived(part))) return term;
+  const partOf = ({ key }: ColumnRef) => parts.findLast(([, first]) => first <= key) ?? parts[0];
+  const seen = new Set<AnyNode>();
+  const always = new Set(columnsIn([expr.args[0]], seen).map(partOf));
+  const inBranches = columnsIn(expr.args.slice(1), seen).map(partOf);
+  if (!inBranches.some((part) => !always.has(part) && isDerived(part[0]))) return term;
+  const used = [...new Set([...always, ...inBranches])];
+  const input = zipPlan(used.map(([part]) => part));
+  const moved = substituter((column) => {
+    const part = partOf(column);
+    return { ...column, key: column.key - part[1] + input.offsets[used.indexOf(part)] };
+  })(expr);
+  const plan = derivedPlan(input, describeBriefly(expr), moved, 'choice');
+  return { rows: { ...rows, plan }, expr: plan.columns[0] };
 }

@@ -1,8 +1,11 @@
 // The one place where plans are run.
+
 import { setMaxListeners } from 'node:events';
 import { BOOLEAN, checkOptions, FUNCTION, type Rule } from '../core/checks.js';
 import { type Configuration, configuration } from '../core/settings.js';
+import { untilAborted } from '../core/waiting.js';
 import { optimize } from '../optimizer/optimize.js';
+import { fuseUserCalls, holdUserCalls } from '../optimizer/place-user-calls.js';
 import type { Partition } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { Job } from '../physical/job.js';
@@ -36,7 +39,7 @@ export interface ValueOptions<Big extends boolean = boolean> extends RunOptions 
   readonly bigint?: Big;
 }
 
-const RUN_RULES: Readonly<Record<keyof RunOptions, Rule>> = {
+export const RUN_RULES: Readonly<Record<keyof RunOptions, Rule>> = {
   signal: [(value) => typeof Object(value).throwIfAborted === 'function', 'an AbortSignal'],
   progress: BOOLEAN,
   onProgress: FUNCTION,
@@ -104,18 +107,8 @@ export interface Request<Result> {
 const PARTITIONS: Delivery = { kind: 'partitions' };
 
 function prepare(plans: readonly Plan[], config: Configuration): readonly Plan[] {
-  const expanded = expandRecipes(plans);
-  return config.optimize ? optimize(expanded, evaluateConstant) : expanded;
-}
-
-function untilAborted(waiting: Promise<void>, job: Job): Promise<void> {
-  const wait = (signal: AbortSignal) =>
-    new Promise<void>((resolve, reject) => {
-      signal.throwIfAborted();
-      signal.addEventListener('abort', () => reject(signal.reason));
-      void waiting.then(resolve);
-    });
-  return job.graph.add([], (_, { signal }) => wait(signal)).result;
+  const fused = fuseUserCalls(expandRecipes(plans));
+  return holdUserCalls(config.optimize ? optimize(fused, evaluateConstant) : fused);
 }
 
 /** Runs several plans as one query. Its inputs are held before this returns, so they may be disposed of at once. */
@@ -123,7 +116,7 @@ export function runAll<Result>(requests: readonly Request<Result>[], options: Ru
   return withJob(options, async (job) => {
     const plans = requests.map(({ plan }) => plan);
     for (let filling = fillingFor(plans); filling; filling = fillingFor(plans))
-      await untilAborted(filling, job);
+      await untilAborted(filling, options.signal);
     const deliveries = requests.map(({ delivery }) => delivery ?? PARTITIONS);
     const partitions = await runPlans(prepare(plans, job.config), deliveries, job);
     options.signal?.throwIfAborted();

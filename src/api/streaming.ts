@@ -1,12 +1,14 @@
 // Results as they are made. The work waits while the consumer is busy, and stops when it leaves.
+
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import type { RecordBatch } from 'apache-arrow';
+import { recordsOf } from '../core/records.js';
 import type { Partition } from '../partition/partition.js';
 import type { Outflow } from '../physical/stages.js';
 import type { Plan } from '../plan/nodes.js';
 import { dtypesOf } from '../plan/plans.js';
-import { recordsOf, valuesOf } from './output.js';
+import { valuesOf } from './output.js';
 import { checkRunOptions, type RunOptions, run, VALUE_RULES, type ValueOptions } from './run.js';
 
 /** `convert` copies a partition, which is recycled once it returns. */

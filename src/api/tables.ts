@@ -61,6 +61,4 @@ export function tableOfValues(columns: readonly GivenColumn[], rows: number): He
   return tableOfDrafts(names, dtypes, pieces());
 }
 
-export function isSequence(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
-}
+export { isSequence } from '../partition/from-values.js';

@@ -356,3 +356,8 @@ export type Joined<Left extends Schema, Right extends Schema, How, Keys, Suffix 
               : Name]: Right[Name];
         }
       >;
+
+/** What a user's function may give for a dtype. */
+export type Storable<D extends DType> = ValueOf<D, boolean> | PlainFor<D> | undefined;
+
+export type MapResult<D extends DType> = Storable<D> | PromiseLike<Storable<D>>;

@@ -60,7 +60,10 @@ export interface PackedError {
   readonly cause: PackedError | undefined;
 }
 
-export function packError(thrown: unknown): PackedError {
+/** A chain of causes may be a circle. */
+const DEEPEST_CAUSE = 16;
+
+export function packError(thrown: unknown, depth = 0): PackedError {
   const error = thrown instanceof Error ? thrown : new Error(String(thrown));
   const isPlain = ([, value]: [string, unknown]) => Object(value) !== value && typeof value !== 'symbol';
   return {
@@ -68,7 +71,8 @@ export function packError(thrown: unknown): PackedError {
     message: error.message,
     stack: error.stack,
     fields: Object.fromEntries(Object.entries(error).filter(isPlain)),
-    cause: error.cause === undefined ? undefined : packError(error.cause),
+    cause:
+      error.cause === undefined || depth === DEEPEST_CAUSE ? undefined : packError(error.cause, depth + 1),
   };
 }
 
@@ -80,5 +84,5 @@ export function unpackError({ name, message, stack, fields, cause }: PackedError
     name === 'ShardframeError'
       ? new ShardframeError('INTERNAL', message, options)
       : new (BUILT_IN_ERRORS.find((type) => type.name === name) ?? Error)(message, options);
-  return Object.assign(error, fields, { stack });
+  return Object.assign(error, error.name === name ? {} : { name }, fields, { stack });
 }

@@ -11,6 +11,8 @@ const INSTANT = DType.Datetime({ timeUnit: 'ms', timeZone: 'UTC' });
 /** Stand for a List and a Struct until their insides are known. */
 const SOME_LIST = DType.List(DType.Float64);
 const SOME_STRUCT = DType.Struct({});
+/** Stands for the dtype of values that are all null, until others come. */
+const UNKNOWN: DType = { ...DType.Float64 };
 /** Deeper values are surely circular. */
 const DEEPEST_NESTING = 64;
 
@@ -42,7 +44,13 @@ export function dtypeOfTypedArray(values: unknown): DType | undefined {
 /** Says where a value is, as the start of a message. */
 export type Locate = (row: number) => string;
 
-function inferNested(outer: DType, values: readonly unknown[], locate: Locate, depth: number): DType {
+function inferNested(
+  outer: DType,
+  known: DType,
+  values: readonly unknown[],
+  locate: Locate,
+  depth: number,
+): DType {
   if (depth === DEEPEST_NESTING)
     throw new ShardframeError(
       'LIMIT',
@@ -62,18 +70,48 @@ function inferNested(outer: DType, values: readonly unknown[], locate: Locate, d
       part.rows.push(row);
     }
   });
-  const fields = [...parts].map(
-    ([name, part]) => [name, inferDType(part.values, (item) => locate(part.rows[item]), depth + 1)] as const,
-  );
+  const fields = new Map(known.kind === 'Struct' ? Object.entries(known.fields) : []);
+  if (known.kind === 'List') fields.set('', known.item);
+  for (const [name, part] of parts)
+    fields.set(
+      name,
+      widenDType(fields.get(name), part.values, (item) => locate(part.rows[item]), depth + 1),
+    );
   return outer === SOME_LIST
-    ? DType.List(fields[0]?.[1] ?? DType.Float64)
+    ? DType.List(fields.get('') ?? UNKNOWN)
     : DType.Struct(Object.fromEntries(fields));
 }
 
 /** Numbers widen from Int64 to UInt64 to Float64. With no value to go by, the dtype is Float64. */
-export function inferDType(values: ArrayLike<unknown>, locate: Locate, depth = 0): DType {
-  let found = dtypeOfTypedArray(values);
-  if (found) return found;
+export function inferDType(values: ArrayLike<unknown>, locate: Locate): DType {
+  return dtypeOfTypedArray(values) ?? settleDType(widenDType(undefined, values, locate));
+}
+
+/** Ends inference: the result has no stand-ins. */
+export function settleDType(dtype: DType): DType {
+  if (dtype.kind === 'List') return DType.List(settleDType(dtype.item));
+  if (dtype.kind !== 'Struct') return dtype === UNKNOWN ? DType.Float64 : dtype;
+  return DType.Struct(
+    Object.fromEntries(Object.entries(dtype.fields).map(([name, field]) => [name, settleDType(field)])),
+  );
+}
+
+/** Inference in parts. `known` is what this gave for the values before these. */
+export function widenDType(
+  before: DType | undefined,
+  values: ArrayLike<unknown>,
+  locate: Locate,
+  depth = 0,
+): DType {
+  const known = before ?? UNKNOWN;
+  let found: DType | undefined =
+    known === UNKNOWN
+      ? undefined
+      : known.kind === 'List'
+        ? SOME_LIST
+        : known.kind === 'Struct'
+          ? SOME_STRUCT
+          : known;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if (value === null || value === undefined) continue;
@@ -89,6 +127,6 @@ export function inferDType(values: ArrayLike<unknown>, locate: Locate, depth = 0
     if (!found || isFloat(dtype) || found === DType.Int64) found = dtype;
   }
   return found === SOME_LIST || found === SOME_STRUCT
-    ? inferNested(found, Array.from(values), locate, depth)
-    : (found ?? DType.Float64);
+    ? inferNested(found, known, Array.from(values), locate, depth)
+    : (found ?? UNKNOWN);
 }

@@ -63,6 +63,7 @@ export interface Reader<File extends ScanFile = ScanFile, Split extends FileSpli
     request: ReadRequest,
     tuning: Tuning,
     arena: Arena,
+    signal?: AbortSignal,
   ): SplitReading | Promise<SplitReading>;
 }
 

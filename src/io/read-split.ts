@@ -20,6 +20,7 @@ export async function readSplit(
   request: ReadRequest,
   tuning: Tuning,
   taskArena: Arena,
+  signal: AbortSignal | undefined,
 ): Promise<SplitReading> {
   const { file } = split;
   const fields = new Map(file.names.map((name, field) => [name, field]));
@@ -33,6 +34,7 @@ export async function readSplit(
     { ...request, columns: own, checked: request.checked && inFile(request.checked) },
     tuning,
     taskArena,
+    signal,
   );
   if (
     own.length === request.columns.length &&

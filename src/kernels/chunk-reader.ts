@@ -2,8 +2,8 @@
 
 import { childDTypes, type DType, isNested } from '../core/dtype.js';
 import { laneOf, type Stored, widthOf } from '../core/storage.js';
-import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import { draftStored } from '../partition/from-values.js';
+import { type Parcel, parcelOf } from '../partition/parcel.js';
 import { ABSENT, type Chunk } from '../partition/partition.js';
 import { readSlab, type SlabPlace, type SlabReader } from '../partition/slab.js';
 import type { Arena } from './heap.js';
@@ -55,10 +55,20 @@ export function nullVector(dtype: DType, { rows, arena }: Scratch): Vector {
 
 /** A vector of a few values. */
 export function vectorOf(stored: readonly Stored[], dtype: DType, arena: Arena): Vector {
-  const drafts = [draftStored(stored, dtype)];
-  const slab = Buffer.from(new ArrayBuffer(sizeOfDrafts(drafts)));
-  const [chunk] = writeDrafts(stored.length, drafts, { id: 0, place: slab }).columns;
-  return new ChunkReader(dtype, () => slab, arena).read(chunk, 0, { rows: stored.length, arena });
+  return vectorsOfParcel(parcelOf(stored.length, [draftStored(stored, dtype)]), [dtype], arena)[0];
+}
+
+export function vectorsOfParcel(
+  { partition, bytes }: Parcel,
+  dtypes: readonly DType[],
+  arena: Arena,
+): Vector[] {
+  return dtypes.map((dtype, at) =>
+    new ChunkReader(dtype, () => bytes, arena).read(partition.columns[at], 0, {
+      rows: partition.rows,
+      arena,
+    }),
+  );
 }
 
 /** Reads one column, chunk after chunk. A dictionary is loaded once for as long as the chunks share it. */

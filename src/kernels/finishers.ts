@@ -66,7 +66,17 @@ export const quantile: Kernel = ([lists], scratch, { dtype, options }) => {
   // The items are a copy already, and each list's words go no further than its own end.
   const { values } = normalizeKey(items, itemScratch);
   return convertWith(lists, dtype, scratch, (validity, out) =>
-    kernels.quantiles(isFloat(dtype), Number(options?.q), views, values, rows, items.values, out, validity),
+    kernels.quantiles(
+      isFloat(dtype),
+      Number(options?.q),
+      views,
+      values,
+      items.validity,
+      rows,
+      items.values,
+      out,
+      validity,
+    ),
   );
 };
 

@@ -19,6 +19,8 @@ const NO_TRAIL = 0;
 const NO_VALUE: Vector = { dtype: DType.Bool, values: 0, validity: ALL_VALID };
 
 export interface AccumulatorSpec {
+  /** Set if its values are kept only for these quantiles. */
+  readonly quantiles?: readonly number[];
   readonly kind: keyof typeof ACCUMULATORS;
   /** How many values it takes of each row: none for a count of rows, two for comoments, else one. */
   readonly valueCount: number;

@@ -15,7 +15,7 @@ export function foldConstants(roots: readonly Plan[], evaluate: Evaluate): Plan[
   return roots.map(
     rewriter((node) => {
       if (node.kind === 'filter' && isTrue(node.predicate)) return node.input;
-      if (node.kind !== 'call' || isNested(node.dtype)) return node;
+      if (node.kind !== 'call' || node.name === 'user' || isNested(node.dtype)) return node;
       const args = node.args.filter((arg) => arg.kind === 'literal');
       const value = args.length === node.args.length ? evaluate(node, args) : undefined;
       return value === undefined ? node : { kind: 'literal', dtype: node.dtype, value };

@@ -2,6 +2,7 @@ import { isFloat } from '../core/dtype.js';
 import { call, canFail } from '../plan/expressions.js';
 import type { AnyNode, Expr, JoinKind, JoinPlan, Plan } from '../plan/nodes.js';
 import { filterPlan } from '../plan/plans.js';
+import { hasUserCall } from '../plan/user-functions.js';
 import { columnsIn, countUses, postOrder, rewriter, substituter } from '../plan/walk.js';
 
 /** A filter goes down at most this far, which keeps a very long plan linear. */
@@ -35,8 +36,11 @@ class Pusher {
     const below = (input: Plan, translated = predicate) =>
       this.into(input, translated, depth + 1) ?? filterPlan(input, translated);
     switch (plan.kind) {
-      case 'project':
-        return { ...plan, input: below(plan.input, substituter(({ key }) => plan.exprs[key])(predicate)) };
+      case 'project': {
+        const translated = substituter(({ key }) => plan.exprs[key])(predicate);
+        // Further down, a user's function would be called a second time.
+        return hasUserCall([translated]) ? undefined : { ...plan, input: below(plan.input, translated) };
+      }
       case 'sort':
         return { ...plan, input: below(plan.input) };
       case 'explode':

@@ -1,5 +1,6 @@
 import type { AnyNode, Plan } from '../plan/nodes.js';
 import { rowsNeededBy, slicePlan } from '../plan/plans.js';
+import { hasUserCall } from '../plan/user-functions.js';
 import { countUses, rewriter } from '../plan/walk.js';
 import { looksOnlyBack } from '../plan/windows.js';
 
@@ -22,6 +23,8 @@ export function pushLimits(roots: readonly Plan[]): Plan[] {
       case 'sort':
         return { ...plan, limit: Math.min(limit, plan.limit ?? limit) };
       case 'project':
+        // A stream stops only after a whole batch, which is too late for a user's function.
+        if (hasUserCall(plan.exprs)) return { ...plan, input: firstRowsOf(plan.input, limit) };
         return { ...plan, input: limited(plan.input, limit, depth + 1) };
       case 'concat':
         return { ...plan, inputs: plan.inputs.map((input) => limited(input, limit, depth + 1)) };

@@ -142,3 +142,7 @@ export function partitionEnd(
   }
   return start + rows;
 }
+
+export function isSequence(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}

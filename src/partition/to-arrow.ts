@@ -96,8 +96,9 @@ function dataOf(
   dtype: DType,
   type: Arrow.DataType,
   dictionaries: Map<Arrow.DataType, Categories>,
+  parcel: Buffer | undefined,
 ): Arrow.Data {
-  const memory = store.read(chunk);
+  const memory = parcel ?? store.read(chunk);
   const first = chunk.firstRow + start;
   const copy = (from: number, length: number) => new Uint8Array(memory.subarray(from, from + length));
   const copyBits = (from: number) => new Uint8Array(sliceBitmap(memory.subarray(from), first, rows));
@@ -112,7 +113,7 @@ function dataOf(
   };
   const children = (from: number, count: number) =>
     chunk.children?.map((child, at) =>
-      dataOf(child, from, count, childDTypes(dtype)[at], type.children[at].type, dictionaries),
+      dataOf(child, from, count, childDTypes(dtype)[at], type.children[at].type, dictionaries, parcel),
     );
 
   if (dtype.kind === 'Categorical') {
@@ -122,6 +123,7 @@ function dataOf(
       name: '',
       dtype,
       bigint: false,
+      memory: parcel,
     });
     return categories.use(build(Int32Array.from(values, (value) => categories.codeOf(value))));
   }
@@ -147,18 +149,19 @@ function emptyData(dtype: DType, type: Arrow.DataType): Arrow.Data {
   return children.length > 0 ? data.clone(type, 0, 0, 0, data.buffers, children) : data;
 }
 
-/** One record batch per partition. No chunk may be dictionary-encoded. */
+/** One record batch per partition. No chunk may be dictionary-encoded. `parcel` is their memory, if not the store's. */
 export function toArrowTable(
   partitions: readonly Partition[],
   names: readonly string[],
   dtypes: readonly DType[],
+  parcel?: Buffer,
 ): Arrow.Table {
   const fields = names.map((name, position) => fieldOf(name, dtypes[position]));
   const schema = new Arrow.Schema(fields);
   const dictionaries = new Map<Arrow.DataType, Categories>();
   const columns = partitions.map(({ rows, columns }) =>
     columns.map((chunk, position) =>
-      dataOf(chunk, 0, rows, dtypes[position], fields[position].type, dictionaries),
+      dataOf(chunk, 0, rows, dtypes[position], fields[position].type, dictionaries, parcel),
     ),
   );
   for (const categories of dictionaries.values()) categories.finish();

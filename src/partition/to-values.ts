@@ -31,6 +31,8 @@ export interface ColumnReading {
   readonly dtype: DType;
   /** Give 64-bit integers as bigints. */
   readonly bigint: boolean;
+  /** Set if the chunks are a parcel's, not the store's. */
+  readonly memory?: Buffer;
 }
 
 type ValueReader = (row: number) => unknown;
@@ -168,7 +170,7 @@ function presentReader(
 
 /** Reads `rows` rows from `start` on, which it numbers from 0. */
 function chunkReader(chunk: Chunk, start: number, rows: number, column: ColumnReading): ValueReader {
-  const memory = store.read(chunk);
+  const memory = column.memory ?? store.read(chunk);
   const first = chunk.firstRow + start;
   const read = presentReader(memory, chunk, first, rows, column);
   return chunk.validity === ABSENT

@@ -14,6 +14,7 @@ export class Accumulation {
   readonly values: Expr[] = [];
   readonly state: DType[] = [];
   readonly #sources = new ExprList();
+  readonly #quantiles = new Map<string, number[]>();
   readonly #known = new Map<string, Expr[]>();
 
   /** The result, over the state columns, whose keys start at `firstKey`. It is null, and cannot fail, where a `guard` is false. */
@@ -23,12 +24,16 @@ export class Accumulation {
       const values = sources.map((source) => cast(source, dtype ?? source.dtype));
       const kind = wanted === 'rows' ? 'count' : wanted;
       const limit = kind === 'top' ? reduction.parameter : undefined;
-      const identity = [kind, limit, values[0]?.dtype.kind, ...this.#sources.add(sources)].join();
+      const isRanked = kind === 'values' && (reduction.name === 'median' || reduction.name === 'quantile');
+      const identity = [kind, limit, isRanked, values[0]?.dtype.kind, ...this.#sources.add(sources)].join();
+      const quantiles = isRanked ? (this.#quantiles.get(identity) ?? []) : undefined;
+      quantiles?.push(reduction.parameter ?? 0.5);
+      if (quantiles) this.#quantiles.set(identity, quantiles);
       const found = this.#known.get(identity);
       if (found) return found;
       const state = stateOf(kind, values[0]?.dtype);
       this.values.push(...values);
-      this.accumulators.push({ kind, valueCount: values.length, state, limit });
+      this.accumulators.push({ kind, valueCount: values.length, state, limit, quantiles });
       const columns = state.map((column) => columnRef(firstKey + this.state.push(column) - 1, name, column));
       this.#known.set(identity, columns);
       return columns;

@@ -4,15 +4,15 @@ import { type Partition, slabsOf } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
 import type { ProgressMeter } from '../scheduler/progress.js';
-import type { TaskQueue } from '../scheduler/queue.js';
+import type { Executor } from '../scheduler/queue.js';
 import { BadRowReporter } from './bad-rows.js';
 import type { Program, Task, TaskResult, TaskSettings, TaskSource } from './task.js';
 
 export type PartitionsNode = GraphNode<readonly Partition[]>;
 
 export interface Queues {
-  readonly inline: TaskQueue<Task, TaskResult>;
-  readonly parallel: TaskQueue<Task, TaskResult>;
+  readonly inline: Executor<Task, TaskResult>;
+  readonly parallel: Executor<Task, TaskResult>;
 }
 
 /** Values in flight in one batch, over all steps; a very wide program gets shorter vectors. */
@@ -50,7 +50,7 @@ export class Job {
   }
 
   /** Small work stays on the calling thread. */
-  queueFor(bytes: number): TaskQueue<Task, TaskResult> {
+  queueFor(bytes: number): Executor<Task, TaskResult> {
     return bytes < this.config.inlineBytes ? this.#queues.inline : this.#queues.parallel;
   }
 
@@ -68,7 +68,7 @@ export class Job {
 
   /** `inputs` keep what the task reads in memory for as long as it runs. */
   run(
-    queue: TaskQueue<Task, TaskResult>,
+    queue: Executor<Task, TaskResult>,
     task: Task,
     inputs: readonly PartitionsNode[],
   ): GraphNode<TaskResult> {

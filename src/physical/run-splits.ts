@@ -21,6 +21,8 @@ export interface SplitRun {
   readonly bytes: number;
   /** The first split is small and may well be all that is needed: it runs alone, on the calling thread. */
   readonly probes?: boolean;
+  /** One task at a time, each from where the last one ended: none then sees rows that a wrong guess made up. */
+  readonly isSerial?: boolean;
   /** Holds what every task reads. */
   readonly shared?: PartitionsNode;
   readonly signal: AbortSignal;
@@ -34,17 +36,26 @@ const TASKS_AHEAD = 2;
 export async function runSplits(job: Job, run: SplitRun): Promise<void> {
   const { splits, probes, signal } = run;
   const queue = job.queueFor(run.bytes);
+  let rowStart = 0;
+  const fromRowStart = (task: Task): Task =>
+    task.source.kind === 'file' && !task.source.split.exact
+      ? { ...task, source: { ...task.source, split: { ...task.source.split, from: rowStart, exact: true } } }
+      : task;
   const started = new Map<Split, Task>();
-  const start = (split: Split, task = split.task()): GraphNode<TaskResult> => {
+  const start = (
+    split: Split,
+    task = run.isSerial ? fromRowStart(split.task()) : split.task(),
+  ): GraphNode<TaskResult> => {
     started.set(split, task);
     const inputs = [split.input, run.shared].filter((input) => input !== undefined);
     return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, task, inputs);
   };
   // When memory is short, nothing is read whose result would only wait for its turn.
   const ahead = (position: number) =>
-    probes && position === 0 ? 0 : queue.slots * (store.isShort(job.config) ? 1 : TASKS_AHEAD);
+    run.isSerial || (probes && position === 0)
+      ? 0
+      : queue.slots * (store.isShort(job.config) ? 1 : TASKS_AHEAD);
   const meter = job.meter.beginStage(run.name, splits.length);
-  let rowStart = 0;
 
   for (const [attempt, split, remaining] of inOrder(splits, ahead, start)) {
     signal.throwIfAborted();
@@ -56,11 +67,7 @@ export async function runSplits(job: Job, run: SplitRun): Promise<void> {
       const guess = await attempt.result.catch(() => undefined);
       if (split.isSample) node = guess && attempt;
       else if (rowStart >= source.split.to) node = undefined;
-      else if (guess?.range?.start !== rowStart)
-        node = start(split, {
-          ...task,
-          source: { ...source, split: { ...source.split, from: rowStart, exact: true } },
-        });
+      else if (guess?.range?.start !== rowStart) node = start(split, fromRowStart(task));
     }
     const result = await node?.result;
     rowStart = result?.range?.end ?? rowStart;

@@ -1,10 +1,12 @@
 // Runs one stage, whose inputs are ready.
+
 import type { NodeRun } from '../scheduler/graph.js';
 import { gathererFor } from './gatherers.js';
 import type { Job, PartitionsNode } from './job.js';
 import { runSplits } from './run-splits.js';
-import { probes, tasksOfStage } from './stage-tasks.js';
+import { callsWorkerFunction, probes, tasksOfStage } from './stage-tasks.js';
 import { describeStage, type Stage, type Table } from './stages.js';
+import { callsClosure } from './task.js';
 
 /** `inputs` are the values of the stage's dependencies. Gives the parts of each output, for the caller to release. */
 export async function runStage(
@@ -25,7 +27,10 @@ export async function runStage(
   await runSplits(job, {
     name: describeStage(stage),
     splits,
-    bytes,
+    // However few its rows, a function that is meant for the workers may take long over them.
+    bytes: callsWorkerFunction(stage) ? Number.POSITIVE_INFINITY : bytes,
+    isSerial:
+      callsClosure(stage.program) && stage.source.kind === 'files' && stage.source.scan.format === 'csv',
     probes: probes(stage),
     shared,
     signal: node.signal,

@@ -1,18 +1,19 @@
 // The tasks of one stage, now that the size of its input is known.
 
 import { internalError } from '../core/errors.js';
+import type { Configuration } from '../core/settings.js';
 import type { ScanFile } from '../core/sources.js';
 import { boundsOfValue, mayMatch } from '../io/conditions.js';
 import type { Sizer } from '../io/format.js';
 import { READERS } from '../io/formats.js';
 import { countBytes, countRows } from '../partition/partition.js';
-import { sharesOf } from '../partition/views.js';
+import { sharesOf, slicePartition } from '../partition/views.js';
 import type { Job, PartitionsNode } from './job.js';
 import { operatorProgram } from './program-builder.js';
 import { hasEqualKeys, type Share, type Shuffled, sharesThatFit, weightOf } from './refine.js';
 import { rowsInRange, splitPartitions, taperingSizer } from './splits.js';
 import { isOnlyHeads, type Sharing, type Stage, type Table } from './stages.js';
-import { type JoinSpec, onlyFilters, type Program, type Task, tracksMatches } from './task.js';
+import { type JoinSpec, onlyFilters, type Program, type Task, tracksMatches, userCallsIn } from './task.js';
 
 /** Whether a stage starts with one small task, which may well be all that is needed. */
 export function probes(stage: Stage): boolean {
@@ -23,7 +24,31 @@ export function probes(stage: Stage): boolean {
   );
 }
 
-function sizerFor(stage: Stage, { config }: Job): Sizer {
+export function callsWorkerFunction({ program }: Stage): boolean {
+  return userCallsIn(program).some(({ module }) => module !== '');
+}
+
+/** The least share of a user's function: bytes say nothing of its cost. */
+const LEAST_USER_SPLIT_BYTES = 64;
+/** Enough that the threads end together. */
+const USER_SLICES_PER_THREAD = 32;
+
+/** Slices of partitions, for work that should be shared out however small it looks. */
+function sliced(table: Table, { threads }: Configuration): Table {
+  const step = Math.ceil(countRows(table) / (Math.max(threads, 1) * USER_SLICES_PER_THREAD));
+  return table.flatMap((partition) => {
+    const { rows, columns } = partition;
+    if (columns.some(({ virtual }) => virtual?.kind === 'reversed')) return [partition];
+    return Array.from({ length: Math.ceil(rows / step) }, (_, at) =>
+      slicePartition(partition, at * step, Math.min(rows, (at + 1) * step)),
+    );
+  });
+}
+
+function sizerFor(stage: Stage, job: Job): Sizer {
+  const config = callsWorkerFunction(stage)
+    ? { ...job.config, leastSplitBytes: LEAST_USER_SPLIT_BYTES }
+    : job.config;
   const { splitBytes, writeSplitBytes, partitionBytes, probeBytes } = config;
   const outflows = stage.outputs.filter((output) => output.kind === 'outflow');
   const sizer = outflows.some(({ scatters }) => scatters)
@@ -68,7 +93,7 @@ function keysOf({ program }: Stage): Shuffled['by'] {
 function runsOf(table: Table, sharing: Sharing, stage: Stage, job: Job): readonly Table[] {
   if (sharing === 'whole') return table.length > 0 ? [table] : [];
   if (sharing === 'marked') return [...sharesOf(table).values()];
-  return splitPartitions(table, sizerFor(stage, job));
+  return splitPartitions(callsWorkerFunction(stage) ? sliced(table, job.config) : table, sizerFor(stage, job));
 }
 
 /** The rows of one side of a share: all at once, or in runs that are each a task's worth. */
@@ -172,14 +197,15 @@ export async function tasksOfStage(
   }
 
   const { sharing, dtypes } = source;
-  const taskOn = (partitions: Table) => taskOf({ kind: 'partitions', partitions, dtypes });
+  const taskOn = (partitions: Table, isOversized?: boolean) =>
+    taskOf({ kind: 'partitions', partitions, dtypes, isOversized });
   if (sharing === 'buckets' || sharing === 'ranges') {
-    const tasksOf = (shares: Share[]) => {
-      const parts = shares.flatMap((share) =>
-        partsOf(share, 0, sharing === 'ranges' && hasEqualKeys(share.range), job),
+    const tasksOfShare = (share: Share) =>
+      partsOf(share, 0, sharing === 'ranges' && hasEqualKeys(share.range), job).map(
+        (rows) => () => taskOn(rows(), sharing === 'buckets' && weightOf(share) > job.config.taskBytes),
       );
-      return (parts.length > 0 ? parts : [() => []]).map((rows) => () => taskOn(rows()));
-    };
+    const tasksOf = (shares: Share[]) =>
+      shares.length > 0 ? shares.flatMap(tasksOfShare) : [() => taskOn([])];
     return ofShares([{ table: input, dtypes, by: keysOf(stage) }], tasksOf, tables);
   }
   const sideShares = tables.map((table, side) =>

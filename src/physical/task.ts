@@ -1,4 +1,5 @@
 // A task is a fused pipeline as plain data: a source, and a program that is run on each of its batches.
+
 import type { DType } from '../core/dtype.js';
 import type { Tuning } from '../core/settings.js';
 import type { FormatName } from '../core/sources.js';
@@ -10,6 +11,7 @@ import type { SortField } from '../kernels/sorting.js';
 import { type Partition, slabsOf } from '../partition/partition.js';
 import type { FunctionName } from '../plan/functions.js';
 import type { CallOptions, JoinKind } from '../plan/nodes.js';
+import type { UserCall } from '../plan/user-functions.js';
 import type { Emitting, OrderedSpec } from './ordered-specs.js';
 
 /** The scope of all rows of a batch. Any other scope is the position of the filter step that makes it. */
@@ -145,6 +147,8 @@ export type TaskSource =
       readonly kind: 'partitions';
       readonly partitions: readonly Partition[];
       readonly dtypes: readonly DType[];
+      /** They are whole groups, and more than a task can hold. */
+      readonly isOversized?: boolean;
     };
 
 export type TaskSettings = Tuning & { readonly partitionRows: number };
@@ -192,4 +196,19 @@ export function tracksMatches(how: JoinKind, built: number): boolean {
 /** Whether a join gives rows of its left side alone. */
 export function onlyFilters(how: JoinKind): boolean {
   return how === 'semi' || how === 'anti';
+}
+
+export function userCallsIn(program: Program): UserCall[] {
+  return program.flatMap((step) => {
+    if (step.op === 'operator') return userCallsIn(step.next ?? []);
+    return step.op === 'call' && step.name === 'user' ? [step.options as UserCall] : [];
+  });
+}
+
+const closureCallers = new WeakMap<Program, boolean>();
+
+export function callsClosure(program: Program): boolean {
+  const calls = closureCallers.get(program) ?? userCallsIn(program).some(({ module }) => module === '');
+  closureCallers.set(program, calls);
+  return calls;
 }

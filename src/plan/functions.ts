@@ -137,6 +137,8 @@ const RULES = {
   /** The second argument where the first is true, else null. */
   nullUnless: SAFE_ENGINE_ONLY,
   checkIndex: ENGINE_ONLY,
+  /** A user's function, whose options are a `UserCall`. It has no kernel. */
+  user: ENGINE_ONLY,
   ...RESHAPING_RULES,
   field: SAFE_ENGINE_ONLY,
   ...FINISHER_RULES,

@@ -199,6 +199,8 @@ export interface JoinPlan extends Node<'join'> {
 
 /** One expression per column. */
 export interface ProjectPlan extends Node<'project'> {
+  /** Set where it stands for a user's function; see user-functions.ts. */
+  readonly derived?: 'call' | 'choice';
   readonly input: Plan;
   readonly exprs: readonly Expr[];
 }

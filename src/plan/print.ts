@@ -45,6 +45,7 @@ function describeExpr(node: Expr | Reduce, describe: Describe): string {
       return `${node.name}(${[...node.args.map(describe), ...(node.parameter === undefined ? [] : [node.parameter])].join(', ')})`;
     case 'call': {
       const args = node.args.map(describe);
+      if (node.name === 'user') return `${printable(String(node.options?.name))}(${args.join(', ')})`;
       const { symbol } = FUNCTIONS[node.name];
       if (symbol) return `(${args[0]} ${symbol} ${args[1]})`;
       return `${node.name}(${args.join(', ')}${node.name === 'cast' ? ` as ${describeDType(node.dtype)}` : ''})`;

@@ -1,5 +1,5 @@
 // Applies one function of the table to vectors.
-import { ShardframeError } from '../core/errors.js';
+import { internalError, ShardframeError } from '../core/errors.js';
 import { laneOf, type Stored } from '../core/storage.js';
 import { vectorOf } from '../kernels/chunk-reader.js';
 import { KERNELS } from '../kernels/functions.js';
@@ -22,7 +22,12 @@ import { FUNCTIONS, type FunctionName } from '../plan/functions.js';
 import type { Call, Literal } from '../plan/nodes.js';
 
 /** Fails to compile if a function has no kernel. */
-const KERNEL_OF: Readonly<Record<FunctionName, Kernel>> = KERNELS;
+const KERNEL_OF: Readonly<Record<FunctionName, Kernel>> = {
+  ...KERNELS,
+  user() {
+    throw internalError("A user's function was run as a kernel");
+  },
+};
 
 type Site = CallSite & { readonly name: FunctionName };
 

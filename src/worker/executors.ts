@@ -1,22 +1,44 @@
 import type { Queues } from '../physical/job.js';
-import type { Task, TaskResult } from '../physical/task.js';
-import { TaskQueue } from '../scheduler/queue.js';
+import { callsClosure, type Task, type TaskResult } from '../physical/task.js';
+import { type Executor, TaskQueue } from '../scheduler/queue.js';
 import { inlineExecutor } from './inline-executor.js';
 
 /** By number of threads. All queries wait in one line, so together they take no more working memory than one. */
 const poolQueues = new Map<number, TaskQueue<Task, TaskResult>>();
 
+/** Threads whose task may be waiting for a closure. */
+let callingThreads = 0;
+
+/**
+ * A closure may itself wait for a query, so tasks that call one never take the pool's last thread: beyond
+ * that, they run on the calling thread, as their closure does anyway.
+ */
+function sparingLastThread(
+  pool: Executor<Task, TaskResult>,
+  inline: Executor<Task, TaskResult>,
+): Executor<Task, TaskResult> {
+  return {
+    slots: pool.slots,
+    async run(task, signal) {
+      if (!callsClosure(task.program)) return pool.run(task, signal);
+      if (callingThreads >= pool.slots - 1) return inline.run(task, signal);
+      callingThreads++;
+      return pool.run(task, signal).finally(() => callingThreads--);
+    },
+  };
+}
+
 export function queuesFor(threads: number): Queues {
   const inline = new TaskQueue(inlineExecutor);
   if (threads === 0) return { inline, parallel: inline };
-  const parallel =
+  const pool =
     poolQueues.get(threads) ??
     new TaskQueue<Task, TaskResult>({
       slots: threads,
       run: async (task, signal) => (await import('./pool-executor.js')).runOnPool(threads, task, signal),
     });
-  poolQueues.set(threads, parallel);
-  return { inline, parallel };
+  poolQueues.set(threads, pool);
+  return { inline, parallel: sparingLastThread(pool, inline) };
 }
 
 /** Starts the threads ahead of work that is sure to need them. */

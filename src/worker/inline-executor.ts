@@ -1,12 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
+import { pacer } from '../core/waiting.js';
 import { store } from '../partition/store.js';
 import type { Task, TaskResult } from '../physical/task.js';
 import type { Executor } from '../scheduler/queue.js';
-import { withLeases } from './leases.js';
 import { runTask } from './run-task.js';
-
-/** The longest that a task keeps the event loop from turning, give or take a batch. */
-const TURN_MILLISECONDS = 20;
+import { withServices } from './services.js';
 
 /** Runs tasks on the calling thread, and lets its event loop turn between them and within long ones. */
 export const inlineExecutor: Executor<Task, TaskResult> = {
@@ -14,15 +12,14 @@ export const inlineExecutor: Executor<Task, TaskResult> = {
   async run(task, signal) {
     await setImmediate();
     signal.throwIfAborted();
-    let nextTurn = performance.now() + TURN_MILLISECONDS;
-    const pause = () => {
-      if (performance.now() < nextTurn) return undefined;
-      return setImmediate().then(() => {
-        nextTurn = performance.now() + TURN_MILLISECONDS;
-      });
-    };
-    return withLeases(signal, (lease) =>
-      runTask(task, { lease, pause, placeOf: store.placeOf, isCancelled: () => signal.aborted }),
+    return withServices(task, signal, (services) =>
+      runTask(task, {
+        ...services,
+        signal,
+        pause: pacer(),
+        placeOf: store.placeOf,
+        isCancelled: () => signal.aborted,
+      }),
     );
   },
 };

@@ -1,15 +1,59 @@
 // What passes between the pool and its threads.
 import type { MessagePort } from 'node:worker_threads';
-import type { PackedError } from '../core/errors.js';
+import type { DType } from '../core/dtype.js';
+import { type PackedError, packError, unpackError } from '../core/errors.js';
+import type { Parcel } from '../partition/parcel.js';
 import type { Slab, SlabPlace } from '../partition/slab.js';
 import type { Task } from '../physical/task.js';
+import type { UserCall } from '../plan/user-functions.js';
+
+/** A batch for a user's function. */
+export interface UserRequest {
+  readonly call: UserCall;
+  readonly input: Parcel;
+  readonly dtypes: readonly DType[];
+  /** The dtype of its one result, or a Struct of its columns. */
+  readonly result: DType;
+}
+
+/** What a task may ask of the calling thread. A worker does so through comlink. */
+export interface Services {
+  /** `isBrief` says that the slab is on its way out of the query. */
+  lease(bytes: number, isBrief: boolean): Slab | Promise<Slab>;
+  callClosure(request: UserRequest): Promise<readonly Parcel[]>;
+}
 
 /** Errors travel as values, since both piscina and comlink would lose their class. */
 export type Outcome<Value> = { readonly value: Value } | { readonly error: PackedError };
 
-/** What a worker may ask of the calling thread, through comlink. */
-export interface Coordinator {
-  lease(bytes: number, isBrief: boolean): Outcome<Slab>;
+export type Coordinator = {
+  readonly [Name in keyof Services]: (
+    ...args: Parameters<Services[Name]>
+  ) => Promise<Outcome<Awaited<ReturnType<Services[Name]>>>>;
+};
+
+export async function outcomeOf<Value>(work: () => Value | Promise<Value>): Promise<Outcome<Value>> {
+  try {
+    return { value: await work() };
+  } catch (error) {
+    return { error: packError(error) };
+  }
+}
+
+export function unwrap<Value>(outcome: Outcome<Value>): Value {
+  if ('error' in outcome) throw unpackError(outcome.error);
+  return outcome.value;
+}
+
+const USER_FAILURE = 'UserFailure';
+
+/** Marks what a user's function threw, so that it is not taken for a fault of the engine. */
+export function userFailure(thrown: unknown): Error {
+  return Object.assign(new Error("A user's function threw.", { cause: thrown }), { name: USER_FAILURE });
+}
+
+export function isUserFailure(error: unknown): error is Error {
+  return error instanceof Error && error.name === USER_FAILURE;
 }
 
 export interface Assignment {

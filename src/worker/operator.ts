@@ -2,9 +2,11 @@ import type { DType } from '../core/dtype.js';
 import type { Arena } from '../kernels/heap.js';
 import type { Batch, Vector } from '../kernels/vector.js';
 import type { ChunkDraft } from '../partition/draft.js';
+import type { Parcel } from '../partition/parcel.js';
 import type { Partition } from '../partition/partition.js';
 import type { TaskSettings } from '../physical/task.js';
 import type { Lasting } from './lasting.js';
+import type { UserRequest } from './messages.js';
 
 /** Takes batches. One that has to wait, for a slab or for the next in line, returns a promise. */
 export interface Operator {
@@ -25,8 +27,12 @@ export interface TaskContext {
   checkpoint(): void | Promise<void>;
   /** Reads one of the task's tables. */
   batchesOf(table: number, dtypes: readonly DType[]): Iterable<Batch>;
+  /** Set if the task's source is too much to hold, and could not be cut: reads it afresh. */
+  readonly oversizedSource?: () => Iterable<Batch>;
   /** Reads a column of one that has a single row. */
   scalarAt(table: number, column: number, dtype: DType, arena: Arena): Vector;
+  /** Runs a user's function on a batch, on whichever thread it belongs to. */
+  callUser(request: UserRequest): Promise<readonly Parcel[]>;
   /** Copies drafts into a slab, and adds the partition to an output of the task. */
   emit(
     output: number,

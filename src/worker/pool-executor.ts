@@ -2,15 +2,17 @@
 import { MessageChannel } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
-import { messageOf, packError, ShardframeError, unpackError } from '../core/errors.js';
+import { messageOf, ShardframeError } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
 import { store } from '../partition/store.js';
 import { slabsReadBy, type Task, type TaskReport, type TaskResult } from '../physical/task.js';
-import { type Lease, withLeases } from './leases.js';
-import type { Assignment, Coordinator, Outcome } from './messages.js';
+import { type Assignment, type Coordinator, type Outcome, outcomeOf, unwrap } from './messages.js';
+import { withServices } from './services.js';
 
 /** Workers make few objects, and V8's default would let each keep tens of megabytes for them. */
 const YOUNG_GENERATION_MB = 4;
+/** A task looks at its flag between batches. One that takes longer is waiting for a server, or stuck in a user's function. */
+const GRACE_MILLISECONDS = 300;
 
 /** The thread of a task ended under it. */
 class WorkerDeath extends ShardframeError {}
@@ -29,29 +31,47 @@ class Thread {
     recordTiming: false,
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
   });
-  readonly #id = this.#piscina.threads[0].threadId;
-  isAlive = true;
+  readonly #worker = this.#piscina.threads[0];
+  readonly #id = this.#worker.threadId;
+  #ended: Promise<unknown> | undefined;
 
   constructor() {
     this.#piscina.on('error', () => undefined);
     this.#piscina.on('workerDestroy', () => this.end());
   }
 
-  async run(assignment: Assignment): Promise<Outcome<TaskReport>> {
+  /** An abort sets a flag, which keeps the thread and its warm code. Only one that does not heed that is ended. */
+  async run(assignment: Assignment, signal: AbortSignal): Promise<Outcome<TaskReport>> {
+    let deadline: NodeJS.Timeout | undefined;
+    const cancel = () => {
+      Atomics.store(assignment.cancelled, 0, 1);
+      deadline = setTimeout(() => this.end(), GRACE_MILLISECONDS);
+    };
+    signal.addEventListener('abort', cancel);
     try {
       return await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
     } catch (cause) {
+      // Until it has stopped, it may be writing to its slabs.
+      await this.end();
       const message = `A worker thread stopped: ${messageOf(cause)}. To do without workers, configure({ threads: 0 }).`;
       throw new WorkerDeath('WORKER', message, { cause });
+    } finally {
+      signal.removeEventListener('abort', cancel);
+      clearTimeout(deadline);
     }
   }
 
-  end(): void {
-    if (!this.isAlive) return;
-    this.isAlive = false;
+  get isAlive(): boolean {
+    return !this.#ended;
+  }
+
+  end(): Promise<unknown> {
     store.workingBytes.delete(this.#id);
-    // Later, as piscina may be in the middle of failing a task.
-    queueMicrotask(() => this.#piscina.destroy().catch(() => undefined));
+    // Not at once, as piscina may be in the middle of failing a task.
+    this.#ended ??= Promise.resolve()
+      .then(() => Promise.all([this.#worker.terminate(), this.#piscina.destroy()]))
+      .catch(() => undefined);
+    return this.#ended;
   }
 }
 
@@ -70,11 +90,11 @@ class Pool {
     this.#restartIdleTimer();
   }
 
-  async run(assignment: Assignment): Promise<Outcome<TaskReport>> {
+  async run(assignment: Assignment, signal: AbortSignal): Promise<Outcome<TaskReport>> {
     const waiting = this.#idle.pop();
     const thread = waiting?.isAlive ? waiting : new Thread();
     try {
-      return await thread.run(assignment);
+      return await thread.run(assignment, signal);
     } finally {
       this.#idle.push(thread);
       this.#restartIdleTimer();
@@ -98,34 +118,20 @@ export function poolOf(threads: number): Pool {
   return pool;
 }
 
-function coordinatorFor(lease: Lease): Coordinator {
-  return {
-    lease(bytes, isBrief) {
-      try {
-        return { value: lease(bytes, isBrief) };
-      } catch (error) {
-        return { error: packError(error) };
-      }
-    },
-  };
-}
-
 function attempt(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
-  return withLeases(signal, async (lease) => {
+  return withServices(task, signal, async (services) => {
     signal.throwIfAborted();
     const slabs = new Map(slabsReadBy(task).map((slab) => [slab, store.placeOf(slab)]));
     const { port1, port2 } = new MessageChannel();
-    // A flag rather than piscina's own signal, which would end the thread and its warm code.
+    const coordinator: Coordinator = {
+      lease: (bytes, isBrief) => outcomeOf(() => services.lease(bytes, isBrief)),
+      callClosure: (request) => outcomeOf(() => services.callClosure(request)),
+    };
+    expose(coordinator, port1 as unknown as Endpoint);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
-    const cancel = () => Atomics.store(cancelled, 0, 1);
-    signal.addEventListener('abort', cancel);
-    expose(coordinatorFor(lease), port1 as unknown as Endpoint);
     try {
-      const outcome = await poolOf(threads).run({ task, slabs, cancelled, coordinator: port2 });
-      if ('error' in outcome) throw unpackError(outcome.error);
-      return outcome.value;
+      return unwrap(await poolOf(threads).run({ task, slabs, cancelled, coordinator: port2 }, signal));
     } finally {
-      signal.removeEventListener('abort', cancel);
       port1.close();
     }
   });

@@ -1,4 +1,5 @@
 // Runs a program's steps on each batch.
+
 import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
 import { spreadRows } from '../kernels/choice.js';
@@ -16,6 +17,8 @@ import {
   type Vector,
 } from '../kernels/vector.js';
 import { type Program, type Step, WHOLE_BATCH } from '../physical/task.js';
+import type { UserCall } from '../plan/user-functions.js';
+import { callUser } from './call-user.js';
 import { BoundFunction } from './evaluate.js';
 import type { Operator, TaskContext } from './operator.js';
 import { createOperator } from './operators/create.js';
@@ -80,6 +83,18 @@ export class ProgramRunner implements Operator {
           values[position] = batch.columns[step.column];
         };
       case 'call': {
+        if (step.name === 'user') {
+          return async (scratch) => {
+            const args = step.args.map((arg) => values[arg]);
+            values[position] = await callUser(
+              step.options as UserCall,
+              step.dtype,
+              args,
+              scratch,
+              this.#context,
+            );
+          };
+        }
         const { lasting, arena } = this.#context;
         const bound = new BoundFunction({ ...step, once: lasting.nextSlot() }, arena);
         return (scratch) => {

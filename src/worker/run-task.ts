@@ -1,6 +1,8 @@
 // The one runner of tasks, on whichever thread.
+
 import { threadId } from 'node:worker_threads';
 import type { DType } from '../core/dtype.js';
+import { untilAborted } from '../core/waiting.js';
 import type { SplitReading } from '../io/format.js';
 import { readSplit } from '../io/read-split.js';
 import { ChunkReader } from '../kernels/chunk-reader.js';
@@ -9,16 +11,18 @@ import { memory } from '../kernels/module.js';
 import type { Batch } from '../kernels/vector.js';
 import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import type { Partition } from '../partition/partition.js';
-import type { Slab, SlabReader } from '../partition/slab.js';
+import type { SlabReader } from '../partition/slab.js';
 import type { Task, TaskReport } from '../physical/task.js';
 import { lastingFor } from './lasting.js';
+import type { Services } from './messages.js';
 import type { TaskContext } from './operator.js';
 import { ProgramRunner } from './program-runner.js';
 
 /** What a task needs from the thread that runs it. */
-export interface TaskHost {
+export interface TaskHost extends Services {
   readonly placeOf: SlabReader;
-  lease(bytes: number, isBrief: boolean): Slab | Promise<Slab>;
+  /** On the calling thread, where nothing else can stop a request to a server. */
+  readonly signal?: AbortSignal;
   /** Asked between batches. */
   isCancelled(): boolean;
   /** Called between batches, on a thread that has other things to do. */
@@ -49,6 +53,7 @@ function* readBatches(
       };
     }
   }
+  arena.free();
 }
 
 async function drive(
@@ -78,6 +83,10 @@ export async function runTask(
     arena,
     lasting: lastingFor(stageId),
     batchesOf: (table, dtypes) => readBatches(tables[table], dtypes, settings.vectorRows, host, arena),
+    oversizedSource:
+      source.kind === 'partitions' && source.isOversized
+        ? () => readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena)
+        : undefined,
     scalarAt: (table, column, dtype, into) =>
       new ChunkReader(dtype, host.placeOf, into).read(tables[table][0].columns[column], 0, {
         rows: 1,
@@ -86,6 +95,14 @@ export async function runTask(
     checkpoint() {
       throwIfCancelled(host);
       return host.pause?.();
+    },
+    async callUser(request) {
+      if (request.call.module === '') return host.callClosure(request);
+      const { applyUserFunction, loadUserFunction } = await import('./user-function.js');
+      return untilAborted(
+        applyUserFunction(await loadUserFunction(request.call), request, host.isCancelled),
+        host.signal,
+      );
     },
     async emit(output, rows, drafts, extras) {
       const slab = await host.lease(sizeOfDrafts(drafts), extras?.label !== undefined);
@@ -100,7 +117,7 @@ export async function runTask(
     if (source.kind === 'partitions') {
       batches = readBatches(source.partitions, source.dtypes, settings.vectorRows, host, arena);
     } else {
-      reading = await readSplit(source.format, source.split, source.request, settings, arena);
+      reading = await readSplit(source.format, source.split, source.request, settings, arena, host.signal);
       batches = reading.batches;
     }
     const rows = await drive(batches, runner, context);

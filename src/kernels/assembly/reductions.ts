@@ -2,9 +2,10 @@
 export * from './comoments';
 export * from './explode';
 export { EXTREME_TEXT_SLACK, keepExtremes, keepExtremeText } from './extremes';
-export { endsOfViews, listItems, packLists, quantiles } from './lists';
+export { endsOfViews, listItems, packLists } from './lists';
 export * from './picks';
 export * from './products';
+export * from './quantiles';
 export * from './rolling';
 export { TRAIL_BYTES } from './states';
 export {

@@ -3,6 +3,7 @@ import { GroupTable } from '../../kernels/group-table.js';
 import { type Scratch, sequence, type Vector } from '../../kernels/vector.js';
 import type { AggregateSpec } from '../../physical/task.js';
 import type { Operator, OperatorSetup } from '../operator.js';
+import { summarizeLargeGroups } from './summaries.js';
 
 /** If a full table has at least this many groups per row that it took, looking rows up gains nothing. */
 const USELESS_GROUPS_PER_ROW = 0.95;
@@ -11,13 +12,15 @@ const USELESS_GROUPS_PER_ROW = 0.95;
  * Groups rows, or merges partial states. A merge keeps all its groups to the end. The partial half hands
  * them on whenever its table is full, and stops grouping if nearly every row was a group of its own.
  */
-export function aggregate({ spec, dtypes, context, next }: OperatorSetup<AggregateSpec>): Operator {
+export function aggregate(setup: OperatorSetup<AggregateSpec>): Operator {
+  const { spec, dtypes, context, next } = setup;
   const { vectorRows, tableGroups, partitionBytes } = context.settings;
   const { keyCount } = spec;
   const arena = context.arena.child();
   const tableArena = context.arena.child();
   let table: GroupTable | undefined;
   let states: GroupStates;
+  let summarize: Awaited<ReturnType<typeof summarizeLargeGroups>> | undefined;
   let rowsTaken = 0;
   let skipsGrouping = false;
 
@@ -48,9 +51,13 @@ export function aggregate({ spec, dtypes, context, next }: OperatorSetup<Aggrega
 
   begin();
   return {
-    async push({ rows, columns }) {
+    async push(batch) {
+      if (spec.merges && context.oversizedSource)
+        summarize ??= await summarizeLargeGroups(setup, context.oversizedSource);
       arena.reset();
+      const { rows } = batch;
       const scratch = { rows, arena };
+      const columns = summarize?.(batch, scratch) ?? batch.columns;
       const keys = columns.slice(0, keyCount);
       const groups = table?.groupsOf(keys, scratch) ?? (skipsGrouping ? sequence(0, 1, scratch) : ONE_GROUP);
       if (keyCount > 0) states.growTo(table?.count ?? rows);

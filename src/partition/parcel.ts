@@ -1,0 +1,13 @@
+// Partitions with memory of their own, outside the store: a batch on its way to or from a user's function.
+import { type ChunkDraft, sizeOfDrafts, writeDrafts } from './draft.js';
+import type { Partition } from './partition.js';
+
+export interface Parcel {
+  readonly partition: Partition;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+}
+
+export function parcelOf(rows: number, drafts: readonly ChunkDraft[]): Parcel {
+  const bytes = Buffer.allocUnsafeSlow(sizeOfDrafts(drafts));
+  return { partition: writeDrafts(rows, drafts, { id: 0, place: bytes }), bytes };
+}

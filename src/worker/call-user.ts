@@ -1,0 +1,40 @@
+// The task's side of a user's function: vectors become a parcel, and the parcels that come back a vector.
+import { childDTypes, type DType } from '../core/dtype.js';
+import { ChunkBuilder } from '../kernels/chunk-builder.js';
+import { vectorsOfParcel } from '../kernels/chunk-reader.js';
+import { fillBytes, setWord } from '../kernels/module.js';
+import { ALL_VALID, type Scratch, type Vector } from '../kernels/vector.js';
+import { BatchBuffer } from '../kernels/vector-buffer.js';
+import { parcelOf } from '../partition/parcel.js';
+import type { UserCall } from '../plan/user-functions.js';
+import type { TaskContext } from './operator.js';
+
+/** The rows that mapBatches gives, however many, are one List in the batch's first row; its other rows are null. */
+export async function callUser(
+  call: UserCall,
+  dtype: DType,
+  args: readonly Vector[],
+  scratch: Scratch,
+  context: TaskContext,
+): Promise<Vector> {
+  const { rows, arena } = scratch;
+  const drafts = args.map((arg) => {
+    const builder = new ChunkBuilder(arg.dtype, 0, arena);
+    builder.append(arg, scratch);
+    return builder.draft(arena);
+  });
+  const result = call.verb === 'mapBatches' ? childDTypes(dtype)[0] : dtype;
+  const dtypes = args.map((arg) => arg.dtype);
+  const parcels = await context.callUser({ call, input: parcelOf(rows, drafts), dtypes, result });
+  if (!call.givesColumns) return vectorsOfParcel(parcels[0], [dtype], arena)[0];
+
+  const fields = childDTypes(result);
+  const buffer = new BatchBuffer(fields, arena);
+  for (const parcel of parcels) buffer.append(vectorsOfParcel(parcel, fields, arena), parcel.partition.rows);
+  const records = { dtype: result, values: 0, validity: ALL_VALID, children: buffer.columns };
+  if (call.verb !== 'mapBatches') return records;
+  const [values, validity] = [arena.filled(rows * 8, 0), arena.filled(rows, 0)];
+  setWord(values, 1, buffer.rows);
+  fillBytes(validity, 1, Number(buffer.rows > 0));
+  return { dtype, values, validity, children: [records] };
+}

@@ -1,0 +1,115 @@
+// The columns that mapRows and mapBatches are given back, checked against their schema.
+import type { Data, RecordBatch } from 'apache-arrow';
+import { isPlainObject } from '../core/checks.js';
+import { type DType, describeDType, dtypeEquals, type Schema } from '../core/dtype.js';
+import { invalidArgument, ShardframeError } from '../core/errors.js';
+import { RecordColumns } from '../core/records.js';
+import { countOf, describeValue, quoted } from '../core/text.js';
+import { dtypeOfArrow } from '../partition/arrow-types.js';
+import { ArrowImporter } from '../partition/from-arrow.js';
+import { draftValues, isSequence } from '../partition/from-values.js';
+import { type Parcel, parcelOf } from '../partition/parcel.js';
+
+function checkKnown(names: Iterable<string>, schema: Schema, subject: string): void {
+  for (const name of names) {
+    if (Object.hasOwn(schema, name)) continue;
+    const message = `There is a column ${quoted(name)} in ${subject}, but not in its schema. Add it there, or leave it out.`;
+    throw new ShardframeError('DTYPE', message, { column: name });
+  }
+}
+
+function missing(name: string, subject: string): ShardframeError {
+  const message = `The column ${quoted(name)} of the schema is missing from ${subject}.`;
+  return new ShardframeError('DTYPE', message, { column: name });
+}
+
+/** A missing key is a null, and a null record has only those. `locate` names a record. */
+export function parcelOfRecords(
+  records: readonly unknown[],
+  schema: Schema,
+  locate: (row: number) => string,
+): Parcel {
+  const gathered = new RecordColumns();
+  const subject = () => `With a schema, ${locate(gathered.rows)}`;
+  for (const record of records) gathered.add(record ?? {}, subject);
+  const hasStranger = (record: unknown) =>
+    Object.keys(record ?? {}).some((name) => !Object.hasOwn(schema, name));
+  if ([...gathered.columns.keys()].some((name) => !Object.hasOwn(schema, name)))
+    checkKnown(gathered.columns.keys(), schema, locate(records.findIndex(hasStranger)));
+  const draft = ([name, dtype]: [string, DType]) =>
+    draftValues(
+      gathered.valuesOf(name),
+      dtype,
+      0,
+      gathered.rows,
+      (row) => `In column ${quoted(name)} of ${locate(row)}:`,
+    );
+  return parcelOf(gathered.rows, Object.entries(schema).map(draft));
+}
+
+function parcelOfColumns(
+  columns: Readonly<Record<string, unknown>>,
+  schema: Schema,
+  subject: string,
+): Parcel {
+  checkKnown(Object.keys(columns), schema, subject);
+  let rows: number | undefined;
+  const drafts = Object.entries(schema).map(([name, dtype]) => {
+    if (!Object.hasOwn(columns, name)) throw missing(name, subject);
+    const given = columns[name];
+    const where = `column ${quoted(name)} of ${subject}`;
+    if (typeof given !== 'object' || !(Symbol.iterator in Object(given)))
+      throw invalidArgument(`The ${where} must be an array, not ${describeValue(given)}.`);
+    const values = isSequence(given) ? given : [...(given as Iterable<unknown>)];
+    rows ??= values.length;
+    if (values.length !== rows)
+      throw invalidArgument(
+        `The ${where} has ${countOf(values.length, 'value')}, but the first has ${rows}.`,
+      );
+    return draftValues(values, dtype, 0, rows, (row) => `In row ${row} of ${where}:`);
+  });
+  return parcelOf(rows ?? 0, drafts);
+}
+
+function parcelOfArrow(
+  { schema: { fields }, data, numRows }: RecordBatch,
+  schema: Schema,
+  subject: string,
+): Parcel {
+  const names = fields.map(({ name }) => name);
+  checkKnown(names, schema, subject);
+  const drafts = Object.entries(schema).map(([name, dtype]) => {
+    const position = names.indexOf(name);
+    if (position < 0) throw missing(name, subject);
+    const column: Data = data.children[position];
+    const own = dtypeOfArrow(name, fields[position], [column]);
+    const isText = dtype.kind === 'String' && own.kind === 'Categorical';
+    if (
+      !dtypeEquals(own, dtype) &&
+      !isText &&
+      !(own.kind === 'Categorical' && dtype.kind === 'Categorical')
+    ) {
+      const message = `The column ${quoted(name)} of ${subject} is ${describeDType(own)}, but ${describeDType(dtype)} in its schema.`;
+      throw new ShardframeError('DTYPE', `${message} Declare the former, and cast() afterwards.`, {
+        column: name,
+      });
+    }
+    const damaged = (problem: string) =>
+      invalidArgument(`The column ${quoted(name)} of ${subject} is damaged: ${problem}.`);
+    return new ArrowImporter(damaged).draft(column, dtype);
+  });
+  return parcelOf(numRows, drafts);
+}
+
+/** From an Arrow table or record batch, an object of arrays, or an array of records. */
+export function parcelsOfBatch(batch: unknown, schema: Schema, fn: string): Parcel[] {
+  const subject = `the result of ${fn}`;
+  if (Array.isArray(batch)) return [parcelOfRecords(batch, schema, (row) => `row ${row} of ${subject}`)];
+  if (isPlainObject(batch)) return [parcelOfColumns(batch, schema, subject)];
+  const batches: readonly RecordBatch[] = Object(batch).batches ?? [batch];
+  if (Array.isArray(batches) && batches.every((each) => Array.isArray(Object(each).schema?.fields)))
+    return batches.filter(({ numRows }) => numRows > 0).map((each) => parcelOfArrow(each, schema, subject));
+  throw invalidArgument(
+    `The result of ${fn} must be an Arrow table or record batch, an object of arrays or an array of objects, not ${describeValue(batch)}.`,
+  );
+}
