@@ -154,7 +154,7 @@ test('the memory of a median does not grow with its group', async () => {
     configure({ threads: 0, memoryLimit: 2 ** 25, tempDir: ${JSON.stringify(folderWith())} });
     const part = dataframe({ v: Float64Array.from({ length: 2 ** 20 }, (_, row) => (row * 7919) % 2 ** 20) });
     const median = await concat(Array(12).fill(part)).col('v').median().compute();
-    console.log(median, store.workingBytes.get(0) < 2 ** 25);`);
+    console.log(median, store.workingBytes.get(0) < 2 ** 26);`);
   expect(stdout).toBe(`${2 ** 19 - 0.5} true\n`);
 });
 

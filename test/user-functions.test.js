@@ -138,12 +138,10 @@ underEverySetting(() => {
     const frame = numbers()
       .assign({ c: 1 })
       .assign((d) => ({ n: d.col('c').map(() => ++calls, DType.Int64) }));
-    const sums = frame
-      .groupBy('k')
-      .aggregate((g) => ({
-        n: g.col('n').count(),
-        v: g.col('v').map(inWorkers(), DType.Int64).add(g.col('v')).sum(),
-      }));
+    const sums = frame.groupBy('k').aggregate((g) => ({
+      n: g.col('n').count(),
+      v: g.col('v').map(inWorkers(), DType.Int64).add(g.col('v')).sum(),
+    }));
     expect(await sums.sort('k').toColumns()).toEqual({
       k: ['k0', 'k1', 'k2', 'k3'],
       n: [8, 8, 7, 7],
@@ -357,7 +355,7 @@ test.each([0, 2])('an abort does not wait for a closure, on %i threads', async (
 test('mistakes throw from the call that made them', async () => {
   const frame = numbers();
   await expectFailure(() => frame.col('v').map('v => v', DType.Int8), 'INVALID_ARGUMENT', /a function/);
-  await expectFailure(() => frame.col('v').map(String), 'INVALID_ARGUMENT', /dtype of map/);
+  await expectFailure(() => frame.col('v').map(String), 'DTYPE', /dtype of map/);
   await expectFailure(() => frame.mapRows(String, {}), 'INVALID_ARGUMENT', /at least one column/);
   await expectFailure(() => frame.mapBatches(String, DType.Int8), 'INVALID_ARGUMENT', /schema/);
 });

@@ -1,8 +1,10 @@
 // Numbers the distinct combinations of any keys. Text keys become ids first; then each row's keys are
 // packed into one short byte string, which the key table numbers like any other.
+
 import { isFloat } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { laneOf, widthOf } from '../core/storage.js';
+import { DirectIndex, type KeyColumn } from './direct-index.js';
 import type { Arena } from './heap.js';
 import { KeyTable } from './key-table.js';
 import { kernels } from './module.js';
@@ -55,6 +57,7 @@ export class GroupTable {
   readonly #table: KeyTable;
   /** One text key needs no packing: its ids are the groups. */
   readonly #isPacked: boolean;
+  readonly #direct: DirectIndex | undefined;
 
   constructor(dtypes: readonly DType[], arena: Arena) {
     this.#table = new KeyTable(arena);
@@ -64,6 +67,8 @@ export class GroupTable {
       this.#fields.push({ dtype, offset: this.#rowBytes, texts });
       this.#rowBytes += texts ? CODE_BYTES : widthOf(dtype) + 1;
     }
+    const areWhole = dtypes.every((dtype) => !isFloat(dtype) && widthOf(dtype) <= 8);
+    this.#direct = this.#isPacked && areWhole ? new DirectIndex(dtypes.length, arena) : undefined;
   }
 
   get count(): number {
@@ -76,7 +81,22 @@ export class GroupTable {
 
   /** The group of each row; new groups are added. */
   groupsOf(keys: readonly Vector[], scratch: Scratch): number {
-    return this.#table.intern(this.#isPacked ? this.#pack(keys, scratch) : keys[0], scratch);
+    if (!this.#isPacked) return this.#table.intern(keys[0], scratch);
+    const columns = this.#fields.map(({ dtype, texts }, at): KeyColumn => {
+      if (texts) return { width: CODE_BYTES, values: texts.intern(keys[at], scratch), validity: ALL_VALID };
+      const { values, validity } = normalizeKey(flatten(keys[at], scratch), scratch);
+      return { width: widthOf(dtype), values, validity };
+    });
+    const internSome = (selection: number, some: Scratch) =>
+      this.#intern(
+        columns.map(({ width, values, validity }) => ({
+          width,
+          values: gatherValues(width, values, width, selection, some),
+          validity: validity && gatherValues(1, validity, 1, selection, some),
+        })),
+        some,
+      );
+    return this.#direct?.idsOf(columns, scratch, internSome) ?? this.#intern(columns, scratch);
   }
 
   /** From now on, keys that are not there get a negative group. */
@@ -100,29 +120,16 @@ export class GroupTable {
     });
   }
 
-  #pack(keys: readonly Vector[], scratch: Scratch): Vector {
+  #intern(columns: readonly KeyColumn[], scratch: Scratch): number {
     const { rows, arena } = scratch;
     const stride = this.#rowBytes;
     const packed = arena.allocate(rows * stride);
-    for (const [position, { dtype, offset, texts }] of this.#fields.entries()) {
-      if (texts) {
-        kernels.packKey(
-          CODE_BYTES,
-          texts.intern(keys[position], scratch),
-          ALL_VALID,
-          rows,
-          packed + offset,
-          stride,
-        );
-        continue;
-      }
-      const { values, validity } = normalizeKey(flatten(keys[position], scratch), scratch);
-      const width = widthOf(dtype);
-      kernels.packKey(width, values, validity, rows, packed + offset, stride);
-      kernels.packKey(1, validity || arena.filled(rows, 1), ALL_VALID, rows, packed + offset + width, stride);
+    for (const [position, { offset, texts }] of this.#fields.entries()) {
+      const { width, values, validity } = columns[position];
+      kernels.packKey(width, values, validity, !texts, rows, packed + offset, stride);
     }
     const views = arena.allocate(rows * 8);
     kernels.viewsOfRows(packed, stride, rows, views);
-    return { dtype: DType.String, values: views, validity: ALL_VALID };
+    return this.#table.intern({ dtype: DType.String, values: views, validity: ALL_VALID }, scratch);
   }
 }

@@ -49,6 +49,15 @@ export class KeyTable {
       fillBytes(this.#known.reserve(dictionary.rows * CODE_BYTES), dictionary.rows * CODE_BYTES, 0xff);
       this.#knownFor = dictionary;
     }
+    const nullId = wordAt(this.#header, TableField.NullId) | 0;
+    if (
+      dictionary &&
+      (validity === ALL_VALID || nullId >= 0) &&
+      kernels.lookUpIds(this.#known.address, values, rows, ids)
+    ) {
+      if (validity !== ALL_VALID) kernels.replaceNullIds(ids, validity, rows, nullId);
+      return ids;
+    }
     for (let row = 0; ; ) {
       row = dictionary
         ? kernels.internCodes(

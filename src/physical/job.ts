@@ -18,6 +18,9 @@ export interface Queues {
 /** Values in flight in one batch, over all steps; a very wide program gets shorter vectors. */
 const BATCH_VALUES = 2 ** 21;
 const LEAST_VECTOR_ROWS = 64;
+/** Each sink gathers a partition of its own. Past this many in a stage, they share the room of so many. */
+const FULL_SIZED_SINKS = 2;
+const LEAST_PARTITION_BYTES = 2 ** 16;
 
 const PROCESS_ID = Math.random().toString(36).slice(2);
 let nextStage = 0;
@@ -29,6 +32,13 @@ function releasePartitions(partitions: readonly Partition[]): void {
 function countSteps(program: Program): number {
   return program.reduce(
     (steps, step) => steps + 1 + (step.op === 'operator' && step.next ? countSteps(step.next) : 0),
+    0,
+  );
+}
+
+function countSinks(program: Program): number {
+  return program.reduce(
+    (sinks, step) => sinks + (step.op !== 'operator' ? 0 : step.next ? countSinks(step.next) : 1),
     0,
   );
 }
@@ -61,7 +71,9 @@ export class Job {
       plain.vectorRows,
       Math.max(LEAST_VECTOR_ROWS, Math.floor(BATCH_VALUES / countSteps(program))),
     );
-    const settings: TaskSettings = { ...plain, vectorRows };
+    const shared = Math.floor((plain.partitionBytes * FULL_SIZED_SINKS) / countSinks(program));
+    const partitionBytes = Math.min(plain.partitionBytes, Math.max(LEAST_PARTITION_BYTES, shared));
+    const settings: TaskSettings = { ...plain, vectorRows, partitionBytes };
     const stageId = `${PROCESS_ID}:${nextStage++}`;
     return (source) => ({ source, program, tables, stageId, settings });
   }

@@ -93,7 +93,10 @@ function keysOf({ program }: Stage): Shuffled['by'] {
 function runsOf(table: Table, sharing: Sharing, stage: Stage, job: Job): readonly Table[] {
   if (sharing === 'whole') return table.length > 0 ? [table] : [];
   if (sharing === 'marked') return [...sharesOf(table).values()];
-  return splitPartitions(callsWorkerFunction(stage) ? sliced(table, job.config) : table, sizerFor(stage, job));
+  return splitPartitions(
+    callsWorkerFunction(stage) ? sliced(table, job.config) : table,
+    sizerFor(stage, job),
+  );
 }
 
 /** The rows of one side of a share: all at once, or in runs that are each a task's worth. */

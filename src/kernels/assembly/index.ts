@@ -23,6 +23,7 @@ export {
   Rescaling,
   rescaleDecimals,
 } from './decimal';
+export * from './direct-index';
 export * from './flags';
 export { formatNumbers, LONGEST_SPELLING } from './format-number';
 export { bucketsOfHashes, hashColumn, orderById } from './hash';

@@ -57,3 +57,8 @@ export function floorDivide(value: i64, divisor: i64): i64 {
   const quotient = value / divisor;
   return quotient - <i64>(quotient * divisor > value);
 }
+
+/** The flags from a row on, a 32-bit lane each. */
+export function fourFlags(flags: usize, row: i32): v128 {
+  return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(flags + row)));
+}

@@ -39,7 +39,7 @@ export function categoriesToText({ values, validity }: Vector, dtype: Categorica
   if (!categories?.length) return { dtype: DType.String, values: arena.filled(rows * 8, 0), validity };
   // The code under a null may be anything.
   const codes = arena.allocate(rows * CODE_BYTES);
-  kernels.packKey(CODE_BYTES, values, validity, rows, codes, CODE_BYTES);
+  kernels.packKey(CODE_BYTES, values, validity, false, rows, codes, CODE_BYTES);
   return { dtype: DType.String, values: codes, validity, dictionary: categoryTable(dtype, arena).dictionary };
 }
 
