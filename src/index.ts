@@ -3,11 +3,13 @@ export { Column } from './api/column.js';
 export type { RankOptions } from './api/column-windows.js';
 export { compute } from './api/compute.js';
 export { DataFrame } from './api/dataframe.js';
+export type { DescribeOptions } from './api/describe.js';
 export type { CastOptions } from './api/expression.js';
 export type { AxisOptions } from './api/frame-operators.js';
 export { type FromStreamOptions, fromStream } from './api/from-stream.js';
 export { type Group, GroupBy } from './api/group-by.js';
 export type { JoinOptions } from './api/join.js';
+export type { JoinAsofOptions } from './api/join-asof.js';
 export {
   columnFrom1dArray,
   columnFromSequence,
@@ -26,11 +28,19 @@ export {
   uniqueIndices,
 } from './api/namespace.js';
 export type { WindowKey } from './api/over.js';
-export type { PickOptions, ReductionOptions, SpreadOptions } from './api/reduction.js';
+export type { PivotAggregate, PivotColumns, PivotOptions } from './api/pivot.js';
+export type {
+  PickOptions,
+  ReductionOptions,
+  ReductionOptions,
+  SpreadOptions,
+  SpreadOptions,
+} from './api/reduction.js';
 export type { Rolling, RollingOptions } from './api/rolling.js';
 export type { BetweenOptions } from './api/row-functions.js';
 export type { SortOptions } from './api/row-verbs.js';
 export type { RunOptions, ValueOptions } from './api/run.js';
+export type { SampleFractionOptions, SampleOptions } from './api/sample.js';
 export { date, isNull, lit, Scalar } from './api/scalar.js';
 export { scan } from './api/scan.js';
 export { scanCsv } from './api/scan-csv.js';
@@ -43,6 +53,8 @@ export type { ShowOptions } from './api/show.js';
 export type { ToDatetimeOptions } from './api/text-functions.js';
 export type { TotalOptions } from './api/time-functions.js';
 export type { RowOf, Value, ValueOf } from './api/types.js';
+export type { UniqueOptions } from './api/unique.js';
+export type { UnpivotOptions } from './api/unpivot.js';
 export {
   type MapOptions,
   type MapRowsOptions,

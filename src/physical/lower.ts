@@ -45,6 +45,19 @@ export type Delivery = { readonly kind: 'partitions' | 'plainPartitions' } | Out
 /** Nested concats that read their origins again more often than this are held in partitions. */
 const MOST_REPEATED_ORIGINS = 32;
 
+/** Parsing a file, or running an operator, this many more times costs about as much as spilling the result. */
+const MOST_REPEATED_WORK = 2;
+
+function repeatsAmong(streams: readonly Stream[]): number {
+  return streams.length - new Set(streams.map(({ origin }) => origin)).size;
+}
+
+function isCostlyToRepeat({ origin, segment }: Stream): boolean {
+  return (
+    segment !== undefined || (origin.kind === 'scan' && ['csv', 'json'].includes(origin.plan.scan.format))
+  );
+}
+
 function oneAfterAnother(datasets: readonly Dataset[]): Dataset {
   return datasets.length === 1 ? datasets[0] : view(datasets, (...tables) => tables.flat());
 }
@@ -87,7 +100,7 @@ class Lowering implements Lowerer {
     if (delivery.kind !== 'outflow')
       return this.attach(this.streamsOf(plan), plan.columns, collectSink(undefined, true));
     // Partitions leave as they come, so each stream waits for the one before.
-    const written = this.streamsOf(plan).reduce<Dataset | undefined>((earlier, stream) => {
+    const written = this.#streamsInTurn(plan).reduce<Dataset | undefined>((earlier, stream) => {
       const sink: Sink = {
         output: delivery,
         side: earlier && { input: earlier },
@@ -148,11 +161,18 @@ class Lowering implements Lowerer {
     return result;
   }
 
+  /** Streams that run one by one cannot share a stage. Where that would repeat much, they run together into partitions. */
+  #streamsInTurn(plan: Plan): readonly Stream[] {
+    const streams = this.streamsOf(plan);
+    return repeatsAmong(streams.filter(isCostlyToRepeat)) > MOST_REPEATED_WORK
+      ? [streamOfDataset(plan, this.attach(streams, plan.columns, collectSink()))]
+      : streams;
+  }
+
   #lowerConcat(plan: ConcatPlan): Stream | readonly Stream[] {
     const streams = plan.inputs.flatMap((input) => this.streamsOf(input));
-    const repeats = streams.length - new Set(streams.map(({ origin }) => origin)).size;
     // Splitting a frame and putting it together again doubles its streams each time.
-    return repeats > MOST_REPEATED_ORIGINS && streams.length > plan.inputs.length
+    return repeatsAmong(streams) > MOST_REPEATED_ORIGINS && streams.length > plan.inputs.length
       ? streamOfDataset(plan, this.attach(streams, plan.columns, collectSink()))
       : streams;
   }
