@@ -167,12 +167,12 @@ test('mistakes throw from the call that wrote them', async () => {
   await expectFailure(() => frame.unpivot({ index: 'dya' }), 'COLUMN_NOT_FOUND', /"day"/);
 });
 
-test('describe reads its file once, whatever is done with it', async () => {
-  const text = `a,b\n${'1,x\n'.repeat(100)}`;
-  const summary = (await scanCsv(fileWith(text))).describe();
+test.each(['describe', 'unpivot'])('writing the result of %s reads a file once', async (verb) => {
+  const text = `a,b,c,d\n${'1,2,3,4\n'.repeat(100)}`;
+  const result = (await scanCsv(fileWith(text)))[verb]();
   applySettings({}, { cacheShare: 0 });
   const onProfile = vi.fn();
-  await summary.writeCsv(fileWith(''), { onProfile });
+  await result.writeCsv(fileWith(''), { onProfile });
   expect(onProfile.mock.calls[0][0].bytesRead).toBeLessThanOrEqual(text.length);
 });
 
