@@ -32,8 +32,6 @@ export type { PivotAggregate, PivotColumns, PivotOptions } from './api/pivot.js'
 export type {
   PickOptions,
   ReductionOptions,
-  ReductionOptions,
-  SpreadOptions,
   SpreadOptions,
 } from './api/reduction.js';
 export type { Rolling, RollingOptions } from './api/rolling.js';
