@@ -111,7 +111,9 @@ export class GroupedRows {
     );
     const everyRow = sequence(0, 1, this.#scratch);
     const read = (width: number, offset: number, first: number, scratch: Scratch) =>
-      gatherValues(width, states + offset, stride, everyRow + first * CODE_BYTES, scratch);
+      width === stride
+        ? states + first * stride
+        : gatherValues(width, states + offset, stride, everyRow + first * CODE_BYTES, scratch);
     const isNullable = kind === 'min' || kind === 'max';
     // An integer sum has room for 128 bits before its count of wraps.
     const step = kind === 'integerSum' ? 16 : 8;

@@ -1,7 +1,7 @@
 // The state of an accumulator over each row's last few, for rows laid out as in windows.ts.
 //
 // A group is cut into blocks as long as the window, so every window is the end of one block and the beginning of the
-// next. The states of all ends and all beginnings take one step per row each, and a third joins the two. Nothing is
+// next. The states of all ends and all beginnings take one step per row each, and a third joins the two. No value is
 // ever subtracted, so a value leaves no trace once it is outside.
 import { precedesAt } from './extremes';
 import { addCompensated, addWideCarrying, joinMoments } from './sums';
@@ -67,16 +67,14 @@ function offerExtreme(greatest: bool, lane: Lane, state: usize, value: usize): v
 function addRow(rolling: Rolling, lane: Lane, state: usize, values: usize, validity: usize, row: i32): void {
   if (!isValid(validity, row)) return;
   const value = values + ((<usize>row) << (lane === Lane.I128 ? 4 : 3));
-  if (rolling === Rolling.Count) store<i64>(state, load<i64>(state) + 1);
-  else if (rolling === Rolling.IntegerSum) inline.always(addInteger(lane, state, value));
+  if (rolling === Rolling.IntegerSum) inline.always(addInteger(lane, state, value));
   else if (rolling === Rolling.FloatSum) inline.always(addCompensated(state, load<f64>(value)));
   else if (rolling === Rolling.Moments) inline.always(joinMoments(state, 1, load<f64>(value), 0, 0));
   else inline.always(offerExtreme(rolling === Rolling.Max, lane, state, value));
 }
 
 function addState(rolling: Rolling, lane: Lane, state: usize, other: usize): void {
-  if (rolling === Rolling.Count) store<i64>(state, load<i64>(state) + load<i64>(other));
-  else if (rolling === Rolling.IntegerSum) {
+  if (rolling === Rolling.IntegerSum) {
     inline.always(addInteger(lane, state, other));
     store<i64>(state, load<i64>(state, 16) + load<i64>(other, 16), 16);
   } else if (rolling === Rolling.FloatSum) {
@@ -122,6 +120,16 @@ function rollGroup(
   }
 }
 
+/** Counts are exact, so here a row that leaves can be subtracted. */
+function countGroup(order: usize, from: i32, to: i32, size: i32, validity: usize, out: usize): void {
+  for (let place = from, count = 0; place < to; place++) {
+    const row = at<i32>(order, place);
+    count += <i32>isValid(validity, row);
+    if (place - from >= size) count -= <i32>isValid(validity, at<i32>(order, place - size));
+    put<i64>(out, row, count);
+  }
+}
+
 /** `ends` has room for `size` + 1 states, and `out` for one per row. */
 export function roll(
   starts: usize,
@@ -138,9 +146,8 @@ export function roll(
   for (let group = 0; group < groupCount; group++) {
     const from = at<i32>(starts, group);
     const to = at<i32>(starts, group + 1);
-    // The commonest get a loop of their own.
-    if (rolling === Rolling.Count)
-      inline.always(rollGroup(Rolling.Count, Lane.I64, order, from, to, size, values, validity, ends, out));
+    if (rolling === Rolling.Count) inline.always(countGroup(order, from, to, size, validity, out));
+    // The commonest gets a loop of its own.
     else if (rolling === Rolling.FloatSum)
       inline.always(
         rollGroup(Rolling.FloatSum, Lane.F64, order, from, to, size, values, validity, ends, out),

@@ -9,7 +9,7 @@ export function cumulative({ spec, dtypes, context, next }: OperatorSetup<Cumula
   const { keyCount, accumulators, carriesTo } = spec;
   const arena = context.arena.child();
   const keys = dtypes.slice(0, keyCount);
-  const groups = new Groups(keys, context.arena);
+  const groups = Groups.ofTask(keys, context);
   const states = new GroupStates(accumulators, context.arena);
 
   const argumentsOf = (columns: readonly Vector[], rows: number): [number, Vector[], Scratch] => {
@@ -30,6 +30,7 @@ export function cumulative({ spec, dtypes, context, next }: OperatorSetup<Cumula
         if (!isOverLimit()) states.update(...argumentsOf(columns, rows));
       },
       finish() {
+        states.growTo(groups.count);
         const scratch = { rows: groups.count, arena };
         const all = sequence(0, 1, scratch);
         const columns = [...groups.keysOf(all, scratch), ...states.columnsOf(all, scratch)];

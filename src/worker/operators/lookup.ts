@@ -1,21 +1,23 @@
 import { ShardframeError } from '../../core/errors.js';
-import { takeRows } from '../../kernels/vector.js';
+import { orderById, takeRows } from '../../kernels/vector.js';
 import { BatchBuffer } from '../../kernels/vector-buffer.js';
 import type { LookupSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
-import { Groups } from './window-parts.js';
+import { GROUP_DTYPE, Groups } from './window-parts.js';
 
-/** Gives each row its group's results. Groups are numbered as they appear, so a group's number is its row in the table. */
+/** Gives each row its group's results. */
 export function lookup({ spec, dtypes, context, next }: OperatorSetup<LookupSpec>): Operator {
   const arena = context.arena.child();
-  const groups = new Groups(dtypes, context.arena);
-  const results = new BatchBuffer(spec.results, context.arena);
+  const groups = Groups.ofTask(dtypes, context);
+  const results = new BatchBuffer([GROUP_DTYPE, ...spec.results], context.arena);
   for (const { rows, columns } of context.batchesOf(spec.table, [...dtypes, ...spec.results])) {
     arena.reset();
-    groups.of(columns, { rows, arena });
-    results.append(columns.slice(spec.keyCount), rows);
+    results.append([groups.columnOf(columns, { rows, arena }), ...columns.slice(spec.keyCount)], rows);
   }
-  const found = results.columns;
+  const [owners, ...unordered] = results.columns;
+  const whole = { rows: results.rows, arena: context.arena };
+  const { order } = orderById(owners.values, groups.count, whole);
+  const found = unordered.map((column) => takeRows(column, order, whole));
   return {
     push({ rows, columns }) {
       arena.reset();

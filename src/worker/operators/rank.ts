@@ -9,7 +9,7 @@ import { GROUP_DTYPE, Groups, pushInVectors } from './window-parts.js';
 export function rank({ spec, dtypes, context, next }: OperatorSetup<RankSpec>): Operator {
   const { keyCount } = spec;
   const arena = context.arena.child();
-  const groups = new Groups(dtypes.slice(0, keyCount), context.arena);
+  const groups = Groups.ofTask(dtypes.slice(0, keyCount), context);
   const buffer = new BatchBuffer([GROUP_DTYPE, ...dtypes.slice(keyCount)], context.arena);
   return {
     push({ rows, columns }) {

@@ -17,7 +17,7 @@ export function trailing({ spec, dtypes, context, next }: OperatorSetup<Trailing
   const { bucketBytes, carriedRows } = context.settings;
   const [arena, vectorArena] = [context.arena.child(), context.arena.child()];
   const firstOffset = keyCount + valueCount;
-  const groups = new Groups(dtypes.slice(0, keyCount), context.arena);
+  const groups = Groups.ofTask(dtypes.slice(0, keyCount), context);
   const newBuffer = () =>
     new BatchBuffer([GROUP_DTYPE, ...dtypes.slice(keyCount, firstOffset)], context.arena);
   let [buffer, spare] = [newBuffer(), newBuffer()];

@@ -7,23 +7,38 @@ import type { Arena } from '../../kernels/heap.js';
 import { ALL_VALID, type Batch, CODE_BYTES, type Scratch, type Vector } from '../../kernels/vector.js';
 import type { Operator, TaskContext } from '../operator.js';
 
-/** Numbers the groups of batches whose first columns are keys. With no keys there is one group. */
+/**
+ * Numbers the groups of batches whose first columns are keys. With no keys there is one group. All operators of a task
+ * belong to one window, so they share this, and each batch is looked up once.
+ */
 export class Groups {
   readonly #table: GroupTable | undefined;
   readonly #keyCount: number;
+  readonly #arena: Arena;
+  #latest: { readonly keys: readonly Vector[]; readonly ids: number } | undefined;
 
-  constructor(keys: readonly DType[], arena: Arena) {
+  private constructor(keys: readonly DType[], arena: Arena) {
     this.#table = keys.length > 0 ? new GroupTable(keys, arena) : undefined;
     this.#keyCount = keys.length;
+    this.#arena = arena.child();
+  }
+
+  static ofTask(keys: readonly DType[], context: TaskContext): Groups {
+    return context.arena.remember(Groups, (arena) => new Groups(keys, arena));
   }
 
   get count(): number {
     return this.#table?.count ?? 1;
   }
 
-  /** Each row's, as accumulators take them: without keys, no list at all. */
-  of(columns: readonly Vector[], scratch: Scratch): number {
-    return this.#table?.groupsOf(columns.slice(0, this.#keyCount), scratch) ?? ONE_GROUP;
+  /** Each row's, as accumulators take them: without keys, no list at all. Valid until the next batch. */
+  of(columns: readonly Vector[], { rows }: Scratch): number {
+    if (!this.#table) return ONE_GROUP;
+    if (this.#latest?.keys.every((key, position) => key === columns[position])) return this.#latest.ids;
+    this.#arena.reset();
+    const keys = columns.slice(0, this.#keyCount);
+    this.#latest = { keys, ids: this.#table.groupsOf(keys, { rows, arena: this.#arena }) };
+    return this.#latest.ids;
   }
 
   /** The same as a column. */
