@@ -4,7 +4,7 @@ import type * as Kinds from './dtype.js';
 import { dtypeEquals, isFloat, isInteger, isNumeric, isSigned, isUnsigned } from './dtype.js';
 import { invalidArgument, ShardframeError } from './errors.js';
 import { describeValue, quoted } from './text.js';
-import { isTimeZone } from './time-zones.js';
+import { ZONE_OR_NONE } from './time-zones.js';
 
 /** The type of a column's values. Every dtype allows null. */
 export type DType = Kinds.DType;
@@ -12,10 +12,6 @@ export type DType = Kinds.DType;
 export const MOST_DECIMAL_DIGITS = 38;
 export const TIME_UNIT = oneOf('s', 'ms', 'us', 'ns');
 
-const TIME_ZONE: Rule = [
-  (zone) => zone === null || isTimeZone(zone),
-  'a zone such as "Europe/Berlin", "UTC" or "+05:30", or null',
-];
 const CATEGORIES: Rule = [
   (list) =>
     list === null ||
@@ -51,7 +47,7 @@ export const DType = Object.freeze({
   Datetime(
     options: { readonly timeUnit?: Kinds.TimeUnit; readonly timeZone?: string | null } = {},
   ): Kinds.Datetime {
-    checkOptions('DType.Datetime', options, { timeUnit: TIME_UNIT, timeZone: TIME_ZONE });
+    checkOptions('DType.Datetime', options, { timeUnit: TIME_UNIT, timeZone: ZONE_OR_NONE });
     return Object.freeze({
       kind: 'Datetime',
       timeUnit: options.timeUnit ?? 'us',

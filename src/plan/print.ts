@@ -48,7 +48,11 @@ function describeExpr(node: Expr | Reduce, describe: Describe): string {
       if (node.name === 'user') return `${printable(String(node.options?.name))}(${args.join(', ')})`;
       const { symbol } = FUNCTIONS[node.name];
       if (symbol) return `(${args[0]} ${symbol} ${args[1]})`;
-      return `${node.name}(${args.join(', ')}${node.name === 'cast' ? ` as ${describeDType(node.dtype)}` : ''})`;
+      if (node.name === 'cast') return `cast(${args[0]} as ${describeDType(node.dtype)})`;
+      const options = Object.entries(node.options ?? {}).map(
+        ([name, value]) => `${name}: ${describeValue(value)}`,
+      );
+      return `${node.name}(${[...args, ...options].join(', ')})`;
     }
   }
 }

@@ -15,7 +15,6 @@ export {
   divideSums,
   finishFloatSums,
   mergeMoments,
-  squareRoots,
   sumFloats,
   sumIntegers,
   updateMoments,

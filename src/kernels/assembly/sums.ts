@@ -221,11 +221,6 @@ export function mergeMoments(
   }
 }
 
-export function squareRoots(values: usize, rows: i32, out: usize): void {
-  for (let offset = 0; offset < rows * 8; offset += 16)
-    v128.store(out + offset, f64x2.sqrt(v128.load(values + offset)));
-}
-
 /** floor((sum + wraps × 2^64) / count), which fits 64 bits as it lies between the values. */
 export function divideSums(sums: usize, wraps: usize, counts: usize, rows: i32, out: usize): void {
   for (let row = 0; row < rows; row++) {
