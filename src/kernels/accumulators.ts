@@ -1,11 +1,11 @@
 // The update and merge kernels of each accumulator in plan/accumulators.ts.
 import type { DType } from '../core/dtype.js';
-import { laneOf, widthOf } from '../core/storage.js';
+import { laneOf, wideOf, widthOf } from '../core/storage.js';
 import { widen } from './casts/numbers.js';
 import type { Arena } from './heap.js';
 import { lists, pick } from './keeping-accumulators.js';
 import { kernels, laneCode, setWord } from './module.js';
-import { bothValid, type Scratch, type Vector } from './vector.js';
+import { ALL_VALID, allocateValues, bothValid, type Scratch, type Vector } from './vector.js';
 
 /** Where one accumulator's state lies, and the group of each row; see assembly/states.ts. */
 export interface Target extends Scratch {
@@ -36,9 +36,32 @@ function count(): Accumulator {
   };
 }
 
+function nulls(): Accumulator {
+  return {
+    ...count(),
+    update({ states, stride, groups, rows }, { validity }) {
+      if (validity !== ALL_VALID) kernels.countNulls(states, stride, groups, validity, rows);
+    },
+  };
+}
+
+/** For a sum, of values 4 or 8 bytes wide. */
+function withoutNulls(value: Vector, scratch: Scratch): Vector {
+  const { dtype, validity } = value;
+  if (validity === ALL_VALID) return value;
+  const values = allocateValues(dtype, scratch);
+  kernels.zeroNulls(widthOf(dtype), value.values, validity, scratch.rows, values);
+  return { dtype, values, validity: ALL_VALID };
+}
+
 function integerSum(): Accumulator {
   return {
     update(target, value) {
+      if (!target.trail && wideOf(value.dtype)?.kind === 'Int64') {
+        const plain = withoutNulls(laneOf(value.dtype) === 'I32' ? value : widen(value, target), target);
+        const { states, stride, groups, rows } = target;
+        return kernels.sumPlainIntegers(widthOf(plain.dtype), states, stride, groups, plain.values, rows);
+      }
       const { dtype, values, validity } = widen(value, target);
       kernels.sumIntegers(
         laneCode(dtype),
@@ -66,16 +89,11 @@ function integerSum(): Accumulator {
 
 function floatSum(): Accumulator {
   return {
-    update: (target, value) =>
-      kernels.sumFloats(
-        target.states,
-        target.stride,
-        target.groups,
-        widen(value, target).values,
-        value.validity,
-        target.rows,
-        target.trail,
-      ),
+    update(target, value) {
+      const { states, stride, groups, rows, trail } = target;
+      const { values } = withoutNulls(widen(value, target), target);
+      kernels.sumFloats(states, stride, groups, values, rows, trail);
+    },
     merge(target, [sums, errors]) {
       this.update(target, sums);
       kernels.addFloats(target.states + 8, target.stride, target.groups, errors.values, target.rows);
@@ -187,6 +205,7 @@ function comoments(): Accumulator {
 /** Each gets the dtypes of its state, an arena that lives as long as the state does, and its spec's limit. */
 export const ACCUMULATORS = {
   count,
+  nulls,
   integerSum,
   floatSum,
   product,

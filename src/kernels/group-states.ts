@@ -15,6 +15,8 @@ import {
 
 export const ONE_GROUP = 0;
 const NO_TRAIL = 0;
+/** States up to this size stay in the level-2 cache. */
+const CACHED_BYTES = 2 ** 19;
 /** What a count of rows is given: it has no nulls. */
 const NO_VALUE: Vector = { dtype: DType.Bool, values: 0, validity: ALL_VALID };
 
@@ -84,6 +86,8 @@ export class GroupStates {
 
   /** `values` are those that the accumulators take, one after another. */
   update(groups: number, values: readonly Vector[], scratch: Scratch): void {
+    if (groups && this.#count * this.#stride > CACHED_BYTES)
+      kernels.fetchStates(this.#region.address, this.#stride, groups, scratch.rows);
     let next = 0;
     for (const placed of this.#placed) {
       const [value = NO_VALUE, other] = values

@@ -6,12 +6,14 @@ export function shareDuplicates(roots: readonly Plan[]): Plan[] {
   const ids = new Map<object, number>();
   const idOf = (thing: object): number => ids.get(thing) ?? ids.set(thing, ids.size).size - 1;
 
-  // A dtype may list thousands of categories, so each is spelt out only once.
+  // A dtype may list thousands of categories, so they go by identity.
   const dtypeIds = new Map<object | string, number>();
   const dtypeId = (dtype: object): number => {
     const known = dtypeIds.get(dtype);
     if (known !== undefined) return known;
-    const text = JSON.stringify(dtype);
+    const text = JSON.stringify(dtype, (key, value) =>
+      key === 'categories' && Array.isArray(value) ? idOf(value) : value,
+    );
     const id = dtypeIds.get(text) ?? dtypeIds.size;
     dtypeIds.set(text, id).set(dtype, id);
     return id;

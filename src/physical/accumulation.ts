@@ -1,7 +1,7 @@
 import type { DType } from '../core/dtype.js';
 import type { AccumulatorSpec } from '../kernels/group-states.js';
 import { stateOf } from '../plan/accumulators.js';
-import { cast, columnRef, nullUnless } from '../plan/expressions.js';
+import { call, cast, columnRef, nullUnless } from '../plan/expressions.js';
 import type { Expr, Reduce } from '../plan/nodes.js';
 import { type Accumulate, finishReduction } from '../plan/reductions.js';
 import { ExprList } from './streams.js';
@@ -17,9 +17,19 @@ export class Accumulation {
   readonly #quantiles = new Map<string, number[]>();
   readonly #known = new Map<string, Expr[]>();
 
+  readonly #isWhole: boolean;
+
+  /** `isWhole` says that only final states are wanted, not running ones. */
+  constructor(isWhole = false) {
+    this.#isWhole = isWhole;
+  }
+
   /** The result, over the state columns, whose keys start at `firstKey`. It is null, and cannot fail, where a `guard` is false. */
   finish(reduction: Reduce, name: string, firstKey: number, guard?: Expr): Expr {
     const accumulate: Accumulate = (wanted, dtype) => {
+      // All counts then share one of rows, and cost nothing more where there are no nulls.
+      if (wanted === 'count' && this.#isWhole)
+        return [call('sub', accumulate('rows')[0], accumulate('nulls', dtype)[0])];
       const sources = wanted === 'rows' ? [] : reduction.args;
       const values = sources.map((source) => cast(source, dtype ?? source.dtype));
       const kind = wanted === 'rows' ? 'count' : wanted;

@@ -7,7 +7,7 @@ import { type Lowerer, positional, type Sink, type Stream, streamFrom, through }
 /** Each task groups its own rows and shuffles the partial states; later tasks merge a range of buckets each, and carry on. */
 export function lowerAggregate(plan: AggregatePlan, lowerer: Lowerer): Stream {
   const keyCount = plan.keys.length;
-  const accumulation = new Accumulation();
+  const accumulation = new Accumulation(true);
   const results = plan.columns.map((column, at) =>
     at < keyCount ? column : accumulation.finish(plan.reductions[at - keyCount], column.name, keyCount),
   );

@@ -19,6 +19,16 @@ export function taperingSizer(greatest: number, { threads, leastSplitBytes }: Co
   };
 }
 
+/** As few splits as can be, the same number for each thread. */
+export function evenSizer(greatest: number, { threads, leastSplitBytes }: Configuration): Sizer {
+  const lanes = Math.max(threads, 1);
+  let size: number | undefined;
+  return (remaining) => {
+    size ??= Math.ceil(remaining / (Math.ceil(remaining / (greatest * lanes)) * lanes));
+    return Math.min(greatest, Math.max(size, leastSplitBytes));
+  };
+}
+
 /** Runs of whole partitions. */
 export function splitPartitions(partitions: readonly Partition[], sizer: Sizer): Partition[][] {
   const runs: Partition[][] = [];

@@ -11,7 +11,7 @@ import { sharesOf, slicePartition } from '../partition/views.js';
 import type { Job, PartitionsNode } from './job.js';
 import { operatorProgram } from './program-builder.js';
 import { hasEqualKeys, type Share, type Shuffled, sharesThatFit, weightOf } from './refine.js';
-import { rowsInRange, splitPartitions, taperingSizer } from './splits.js';
+import { evenSizer, rowsInRange, splitPartitions, taperingSizer } from './splits.js';
 import { isOnlyHeads, type Sharing, type Stage, type Table } from './stages.js';
 import { type JoinSpec, onlyFilters, type Program, type Task, tracksMatches, userCallsIn } from './task.js';
 
@@ -45,11 +45,17 @@ function sliced(table: Table, { threads }: Configuration): Table {
   });
 }
 
+/** Reading memory is this many times as quick as parsing a file. */
+const TABLE_SPLITS = 8;
+
 function sizerFor(stage: Stage, job: Job): Sizer {
   const config = callsWorkerFunction(stage)
     ? { ...job.config, leastSplitBytes: LEAST_USER_SPLIT_BYTES }
     : job.config;
   const { splitBytes, writeSplitBytes, partitionBytes, probeBytes } = config;
+  // Each task fills a table and hands all of it on, so these get few and even shares.
+  const fillsTables = stage.outputs.every(({ kind }) => kind === 'partials') && !callsWorkerFunction(stage);
+  if (fillsTables && stage.source.kind === 'dataset') return evenSizer(splitBytes * TABLE_SPLITS, config);
   const outflows = stage.outputs.filter((output) => output.kind === 'outflow');
   const sizer = outflows.some(({ scatters }) => scatters)
     ? () => Math.min(splitBytes, partitionBytes)

@@ -19,6 +19,8 @@ function pickOf(input: DType): DType[] {
 const STATES = {
   /** Rows, or with an argument those that are not null. */
   count: () => [DType.Int64],
+  /** Has no running form. */
+  nulls: () => [DType.Int64],
   /** The sum modulo its dtype's range, and how often it wrapped. */
   integerSum: (input: DType) => [sumOf(input), DType.Int64],
   /** The sum and its rounding error. */

@@ -1,4 +1,5 @@
 // What passes between the pool and its threads.
+
 import type { MessagePort } from 'node:worker_threads';
 import type { DType } from '../core/dtype.js';
 import { type PackedError, packError, unpackError } from '../core/errors.js';
@@ -6,6 +7,7 @@ import type { Parcel } from '../partition/parcel.js';
 import type { Slab, SlabPlace } from '../partition/slab.js';
 import type { Task } from '../physical/task.js';
 import type { UserCall } from '../plan/user-functions.js';
+import type { CategoryNews } from './shared-categories.js';
 
 /** A batch for a user's function. */
 export interface UserRequest {
@@ -58,6 +60,7 @@ export function isUserFailure(error: unknown): error is Error {
 
 export interface Assignment {
   readonly task: Task;
+  readonly news?: CategoryNews;
   /** The place of each slab that the task reads. */
   readonly slabs: ReadonlyMap<number, SlabPlace>;
   /** In shared memory, so that a busy worker sees it turn to 1. */

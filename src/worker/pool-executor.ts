@@ -1,4 +1,5 @@
 // Runs tasks on worker threads. Import it on first use: a small job never needs it.
+
 import { MessageChannel } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
@@ -8,6 +9,7 @@ import { store } from '../partition/store.js';
 import { slabsReadBy, type Task, type TaskReport, type TaskResult } from '../physical/task.js';
 import { type Assignment, type Coordinator, type Outcome, outcomeOf, unwrap } from './messages.js';
 import { withServices } from './services.js';
+import { CategorySender } from './shared-categories.js';
 
 /** Workers make few objects, and V8's default would let each keep tens of megabytes for them. */
 const YOUNG_GENERATION_MB = 4;
@@ -33,6 +35,7 @@ class Thread {
   });
   readonly #worker = this.#piscina.threads[0];
   readonly #id = this.#worker.threadId;
+  readonly #categories = new CategorySender();
   #ended: Promise<unknown> | undefined;
 
   constructor() {
@@ -49,7 +52,10 @@ class Thread {
     };
     signal.addEventListener('abort', cancel);
     try {
-      return await this.#piscina.run(assignment, { transferList: [assignment.coordinator] });
+      return await this.#piscina.run(
+        { ...assignment, ...this.#categories.pack(assignment.task) },
+        { transferList: [assignment.coordinator] },
+      );
     } catch (cause) {
       // Until it has stopped, it may be writing to its slabs.
       await this.end();

@@ -1,12 +1,15 @@
 // The function that piscina calls on each worker thread.
+
 import { type Endpoint, transfer, wrap } from 'comlink';
 import { internalError } from '../core/errors.js';
 import type { TaskReport } from '../physical/task.js';
 import { type Assignment, type Coordinator, type Outcome, outcomeOf, unwrap } from './messages.js';
 import { runTask, type TaskHost } from './run-task.js';
+import { unpackCategories } from './shared-categories.js';
 
 export default function runAssignment({
   task,
+  news,
   slabs,
   cancelled,
   coordinator,
@@ -23,5 +26,5 @@ export default function runAssignment({
     callClosure: async (request) =>
       unwrap(await remote.callClosure(transfer(request, [request.input.bytes.buffer]))),
   };
-  return outcomeOf(() => runTask(task, host)).finally(() => coordinator.close());
+  return outcomeOf(() => runTask(unpackCategories(task, news), host)).finally(() => coordinator.close());
 }

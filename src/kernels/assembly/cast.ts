@@ -17,6 +17,28 @@ function fits<From, To>(value: From): bool {
 }
 
 function convert<From, To>(values: usize, validity: usize, rows: i32, out: usize): void {
+  if (
+    isInteger<From>() &&
+    isSigned<From>() &&
+    sizeof<From>() === 4 &&
+    sizeof<To>() === 8 &&
+    (isFloat<To>() || isSigned<To>())
+  ) {
+    for (let row = 0; row < rows; row += 4) {
+      const four = v128.load(values + (row << 2));
+      const rest = v128.shuffle<i32>(four, four, 2, 3, 2, 3);
+      v128.store(
+        out + (row << 3),
+        isFloat<To>() ? f64x2.convert_low_i32x4_s(four) : i64x2.extend_low_i32x4_s(four),
+      );
+      v128.store(
+        out + (row << 3),
+        isFloat<To>() ? f64x2.convert_low_i32x4_s(rest) : i64x2.extend_low_i32x4_s(rest),
+        16,
+      );
+    }
+    return;
+  }
   for (let row = 0; row < rows; row++) {
     const value = at<From>(values, row);
     if (isBoolean<To>()) put<u8>(out, row, <u8>(value !== 0));

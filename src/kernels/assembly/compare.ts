@@ -1,5 +1,4 @@
 // Comparisons. `gt` and `ge` are `lt` and `le` with the operands swapped; `ne` is `eq` negated.
-import { orderOfWide } from './decimal';
 import { firstDifference, orderOfText } from './text';
 import { addressOf, at, Lane, lengthOf, put } from './types';
 
@@ -45,6 +44,19 @@ function compareSimd<T>(comparison: Comparison, left: usize, right: usize, rows:
   else inline.always(compareFours<T>(Comparison.LessOrEqual, left, right, rows, out));
 }
 
+function compareWide(comparison: Comparison, lefts: usize, rights: usize, rows: i32, out: usize): void {
+  const takesLess = <i32>(comparison !== Comparison.Equal);
+  const takesEqual = <i32>(comparison !== Comparison.Less);
+  for (let row = 0; row < rows; row++, lefts += 16, rights += 16) {
+    const sameHigh = <i32>(load<i64>(lefts, 8) === load<i64>(rights, 8));
+    const isLess =
+      <i32>(load<i64>(lefts, 8) < load<i64>(rights, 8)) |
+      (sameHigh & <i32>(load<u64>(lefts) < load<u64>(rights)));
+    const isEqual = sameHigh & <i32>(load<u64>(lefts) === load<u64>(rights));
+    put<u8>(out, row, <u8>((isLess & takesLess) | (isEqual & takesEqual)));
+  }
+}
+
 function compareText(comparison: Comparison, lefts: usize, rights: usize, rows: i32, out: usize): void {
   for (let row = 0; row < rows; row++) {
     const left = at<u64>(lefts, row);
@@ -74,10 +86,8 @@ export function compare(
   else if (lane === Lane.F64) compareSimd<f64>(comparison, left, right, rows, out);
   else if (lane === Lane.I32) compareSimd<i32>(comparison, left, right, rows, out);
   else if (lane === Lane.Text) compareText(comparison, left, right, rows, out);
-  else if (lane === Lane.I128) {
-    for (let row = 0; row < rows; row++)
-      put<u8>(out, row, <u8>holds<i32>(comparison, orderOfWide(left + row * 16, right + row * 16), 0));
-  } else {
+  else if (lane === Lane.I128) compareWide(comparison, left, right, rows, out);
+  else {
     for (let row = 0; row < rows; row++) {
       put<u8>(out, row, <u8>holds<u64>(comparison, at<u64>(left, row), at<u64>(right, row)));
     }

@@ -133,6 +133,17 @@ export function addWide(left: usize, right: usize, subtracts: bool, out: usize):
   return <i64>((leftHigh ^ sumHigh) & (rightHigh ^ sumHigh)) < 0;
 }
 
+/** The magnitude is at most 2 to this power, which is 64 for any that needs the high word. */
+function bitsOf(address: usize): i64 {
+  const sign = load<i64>(address) >> 63;
+  return select<i64>(64 - clz(load<i64>(address) ^ sign), 64, load<i64>(address, 8) === sign);
+}
+
+function storeNarrow(address: usize, value: i64): void {
+  store<i64>(address, value);
+  store<i64>(address, value >> 63, 8);
+}
+
 export enum DecimalOperation {
   Add,
   Sub,
@@ -151,8 +162,25 @@ export function decimalArithmetic(
   rows: i32,
   out: usize,
 ): i32 {
+  const bound = precision > 18 ? u64.MAX_VALUE : load<u64>(POWERS + precision * 16);
   for (let row = 0; row < rows; row++) {
     const offset = row * 16;
+    // Most values are small, and then one instruction on the low words does.
+    if (
+      operation <= DecimalOperation.Mul &&
+      inline.always(bitsOf(lefts + offset)) + inline.always(bitsOf(rights + offset)) < 63
+    ) {
+      const left = load<i64>(lefts + offset);
+      const right = load<i64>(rights + offset);
+      const result =
+        operation === DecimalOperation.Mul
+          ? left * right
+          : operation === DecimalOperation.Add
+            ? left + right
+            : left - right;
+      inline.always(storeNarrow(out + offset, result));
+      if (<u64>abs(result) < bound) continue;
+    }
     let fits = true;
     if (operation <= DecimalOperation.Sub) {
       fits = !inline.always(
@@ -187,7 +215,17 @@ export function rescaleDecimals(
   rows: i32,
   out: usize,
 ): void {
+  const factor = POWERS + max(min(places, MOST_DIGITS), 0) * 16;
+  const mostBits = places < 0 ? 0 : 63 - bitsOf(factor);
+  const bound = precision > 18 ? u64.MAX_VALUE : load<u64>(POWERS + precision * 16);
   for (let row = 0; row < rows; row++) {
+    if (inline.always(bitsOf(values + row * 16)) < mostBits) {
+      const result = load<i64>(values + row * 16) * load<i64>(factor);
+      if (<u64>abs(result) < bound) {
+        inline.always(storeNarrow(out + row * 16, result));
+        continue;
+      }
+    }
     loadRegister(values + row * 16);
     shiftRegister(places, rescaling);
     if (!registerFits(precision)) {

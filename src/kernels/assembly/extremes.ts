@@ -24,6 +24,60 @@ export function precedesRow(lane: Lane, values: usize, left: u32, right: u32): b
   return inline.always(precedesAt(lane, values + (left << shift), values + (right << shift)));
 }
 
+/** Without a branch on the values: in small groups, a new extreme is common and cannot be foreseen. */
+function keepWholeExtremes<T>(
+  greatest: bool,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  validity: usize,
+  rows: i32,
+): void {
+  for (let row = 0; row < rows; row++) {
+    if (!isValid(validity, row)) continue;
+    const state = states + at<u32>(groups, row) * stride;
+    const value = at<T>(values, row);
+    const kept = select<T>(load<T>(state), value, load<u8>(state, 8));
+    store<T>(state, select<T>(value, kept, greatest ? kept < value : value < kept));
+    store<u8>(state, 1, 8);
+  }
+}
+
+const BEST = memory.data(8, 8);
+
+/** Eight values at a time are passed over if none is beyond the best so far, which is soon nearly always. */
+function bestOf<T>(greatest: bool, values: usize, rows: i32): T {
+  let best = load<T>(values);
+  for (let first = 0; first < rows; first += 8) {
+    if (isFloat<T>() || isSigned<T>()) {
+      const bound = v128.splat<T>(best);
+      const eight = values + (first << 3);
+      const within = v128.and(
+        v128.and(
+          inline.always(isWithin<T>(greatest, v128.load(eight), bound)),
+          inline.always(isWithin<T>(greatest, v128.load(eight, 16), bound)),
+        ),
+        v128.and(
+          inline.always(isWithin<T>(greatest, v128.load(eight, 32), bound)),
+          inline.always(isWithin<T>(greatest, v128.load(eight, 48), bound)),
+        ),
+      );
+      if (i64x2.all_true(within)) continue;
+    }
+    for (let row = first; row < min(first + 8, rows); row++) {
+      const value = at<T>(values, row);
+      if (greatest ? precedes<T>(best, value) : precedes<T>(value, best)) best = value;
+    }
+  }
+  return best;
+}
+
+function isWithin<T>(greatest: bool, values: v128, bound: v128): v128 {
+  if (isFloat<T>()) return greatest ? f64x2.le(values, bound) : f64x2.ge(values, bound);
+  return greatest ? i64x2.le_s(values, bound) : i64x2.ge_s(values, bound);
+}
+
 function keepExtremesAs<T>(
   greatest: bool,
   states: usize,
@@ -34,6 +88,20 @@ function keepExtremesAs<T>(
   rows: i32,
   trail: usize,
 ): void {
+  if (!isFloat<T>() && groups && !trail) {
+    if (greatest) inline.always(keepWholeExtremes<T>(true, states, stride, groups, values, validity, rows));
+    else inline.always(keepWholeExtremes<T>(false, states, stride, groups, values, validity, rows));
+    return;
+  }
+  if (!groups && !trail && !validity && rows > 0) {
+    // One row is left for the loop below.
+    store<T>(
+      BEST,
+      greatest ? inline.always(bestOf<T>(true, values, rows)) : inline.always(bestOf<T>(false, values, rows)),
+    );
+    values = BEST;
+    rows = 1;
+  }
   for (let row = 0; row < rows; row++) {
     if (!isValid(validity, row)) continue;
     const state = stateOf(states, stride, groups, row);

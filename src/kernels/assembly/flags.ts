@@ -66,12 +66,27 @@ export function kleene(
   }
 }
 
+/** For each pattern of four flags, the places of those that are set. */
+const PLACES = memory.data(16 * 16, 16);
+for (let pattern = 0; pattern < 16; pattern++) {
+  for (let rest = pattern, count = 0; rest; rest &= rest - 1)
+    put<i32>(PLACES + pattern * 16, count++, ctz(rest));
+}
+
+function listFour(pattern: u32, first: v128, end: usize): usize {
+  v128.store(end, i32x4.add(v128.load(PLACES + (pattern << 4)), first));
+  return end + (popcnt(pattern) << 2);
+}
+
 /** Lists the rows whose flag is set, without a branch on the data. Returns how many there are. */
 export function selectRows(flags: usize, rows: i32, selection: usize): i32 {
-  let count = 0;
-  for (let row = 0; row < rows; row++) {
-    put<i32>(selection, count, row);
-    count += load<u8>(flags + row);
+  let end = selection;
+  for (let row = 0; row < rows; row += 16) {
+    const bits = bitsOf16(flags + row) & ((1 << min(rows - row, 16)) - 1);
+    end = inline.always(listFour(bits & 15, i32x4.splat(row), end));
+    end = inline.always(listFour((bits >> 4) & 15, i32x4.splat(row + 4), end));
+    end = inline.always(listFour((bits >> 8) & 15, i32x4.splat(row + 8), end));
+    end = inline.always(listFour(bits >> 12, i32x4.splat(row + 12), end));
   }
-  return count;
+  return <i32>((end - selection) >> 2);
 }

@@ -7,16 +7,19 @@ export * from './picks';
 export * from './products';
 export * from './quantiles';
 export * from './rolling';
-export { TRAIL_BYTES } from './states';
+export { fetchStates, TRAIL_BYTES } from './states';
 export {
   addFloats,
   addWords,
+  countNulls,
   countValues,
   divideSums,
   finishFloatSums,
   mergeMoments,
   sumFloats,
   sumIntegers,
+  sumPlainIntegers,
   updateMoments,
+  zeroNulls,
 } from './sums';
 export * from './windows';

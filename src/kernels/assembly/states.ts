@@ -16,3 +16,13 @@ export function record(trail: usize, row: i32, state: usize): void {
   v128.store(trail + row * TRAIL_BYTES, v128.load(state));
   v128.store(trail + row * TRAIL_BYTES, v128.load(state, 16), 16);
 }
+
+/** Brings the rows' states into the cache. Loads that nothing waits for overlap, as those of an update would not. */
+export function fetchStates(states: usize, stride: usize, groups: usize, rows: i32): u32 {
+  let sum: u32 = 0;
+  for (let row = 0; row < rows; row++) {
+    const state = states + at<u32>(groups, row) * stride;
+    sum += load<u32>(state) + load<u32>(state + stride - 4);
+  }
+  return sum;
+}

@@ -2,7 +2,50 @@
 import { addWide } from './decimal';
 import { countFlags } from './flags';
 import { record, stateOf } from './states';
-import { at, floorDivide, isValid, Lane, put } from './types';
+import { at, floorDivide, fourFlags, isValid, Lane, put } from './types';
+
+function increase(state: usize, amount: i64): void {
+  store<i64>(state, load<i64>(state) + amount);
+}
+
+// The loops for the usual case, with groups and without a trail, take four rows a step and test nothing within it.
+
+function countRows(states: usize, stride: usize, groups: usize, rows: i32): void {
+  const end = groups + (rows << 2);
+  for (; groups + 16 <= end; groups += 16) {
+    increase(states + load<u32>(groups) * stride, 1);
+    increase(states + load<u32>(groups, 4) * stride, 1);
+    increase(states + load<u32>(groups, 8) * stride, 1);
+    increase(states + load<u32>(groups, 12) * stride, 1);
+  }
+  for (; groups < end; groups += 4) increase(states + load<u32>(groups) * stride, 1);
+}
+
+/** State: the number of nulls. It has no trail. */
+export function countNulls(states: usize, stride: usize, groups: usize, validity: usize, rows: i32): void {
+  for (let first = 0; first < rows; first += 16) {
+    let nulls = i8x16.bitmask(i8x16.eq(v128.load(validity + first), i8x16.splat(0)));
+    for (; nulls && first + ctz(nulls) < rows; nulls &= nulls - 1)
+      increase(stateOf(states, stride, groups, first + ctz(nulls)), 1);
+  }
+}
+
+/** The values with 0 under each null, so that a sum need not look at the flags. */
+export function zeroNulls(width: i32, values: usize, validity: usize, rows: i32, out: usize): void {
+  for (let row = 0; row < rows; row += 4) {
+    const masks = i32x4.neg(inline.always(fourFlags(validity, row)));
+    const offset = row * width;
+    if (width === 4) v128.store(out + offset, v128.and(v128.load(values + offset), masks));
+    else {
+      v128.store(out + offset, v128.and(v128.load(values + offset), i64x2.extend_low_i32x4_s(masks)));
+      v128.store(
+        out + offset,
+        v128.and(v128.load(values + offset, 16), i64x2.extend_high_i32x4_s(masks)),
+        16,
+      );
+    }
+  }
+}
 
 /** State: the count. */
 export function countValues(
@@ -15,6 +58,10 @@ export function countValues(
 ): void {
   if (!groups && !trail) {
     store<i64>(states, load<i64>(states) + (validity ? countFlags(validity, rows) : rows));
+    return;
+  }
+  if (!trail && !validity) {
+    countRows(states, stride, groups, rows);
     return;
   }
   for (let row = 0; row < rows; row++) {
@@ -38,6 +85,57 @@ function addCarrying<T>(state: usize, value: T): void {
   store<T>(state, after);
   const wrapped = isSigned<T>() ? ((before ^ after) & (value ^ after)) < 0 : after < before;
   if (wrapped) store<i64>(state, load<i64>(state, 8) + (value < 0 ? -1 : 1), 8);
+}
+
+function sumGrouped<T>(states: usize, stride: usize, groups: usize, values: usize, rows: i32): void {
+  const end = groups + (rows << 2);
+  for (; groups + 16 <= end; groups += 16, values += 4 * sizeof<T>()) {
+    inline.always(addCarrying<i64>(states + load<u32>(groups) * stride, <i64>load<T>(values)));
+    inline.always(
+      addCarrying<i64>(states + load<u32>(groups, 4) * stride, <i64>load<T>(values, sizeof<T>())),
+    );
+    inline.always(
+      addCarrying<i64>(states + load<u32>(groups, 8) * stride, <i64>load<T>(values, 2 * sizeof<T>())),
+    );
+    inline.always(
+      addCarrying<i64>(states + load<u32>(groups, 12) * stride, <i64>load<T>(values, 3 * sizeof<T>())),
+    );
+  }
+  for (; groups < end; groups += 4, values += sizeof<T>())
+    addCarrying<i64>(states + load<u32>(groups) * stride, <i64>load<T>(values));
+}
+
+/** Values that fit 32 bits, as most do, cannot overflow a batch's total, and are added two at a time. */
+function sumAll<T>(state: usize, values: usize, rows: i32): void {
+  let sums = i64x2.splat(0);
+  let spread = i64x2.splat(0);
+  let row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    const four = values + row * sizeof<T>();
+    const first = sizeof<T>() === 4 ? v128.load32x2_s(four) : v128.load(four);
+    const second = sizeof<T>() === 4 ? v128.load32x2_s(four, 8) : v128.load(four, 16);
+    const bias = i64x2.splat(0x80000000);
+    sums = i64x2.add(sums, i64x2.add(first, second));
+    if (sizeof<T>() === 8) spread = v128.or(spread, v128.or(i64x2.add(first, bias), i64x2.add(second, bias)));
+  }
+  if (v128.any_true(i64x2.shr_u(spread, 32))) row = 0;
+  else addCarrying<i64>(state, i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1));
+  for (; row < rows; row++) inline.always(addCarrying<i64>(state, <i64>at<T>(values, row)));
+}
+
+/** `sumIntegers` for the lanes I32 and I64, with no nulls and no trail. */
+export function sumPlainIntegers(
+  width: i32,
+  states: usize,
+  stride: usize,
+  groups: usize,
+  values: usize,
+  rows: i32,
+): void {
+  if (groups && width === 4) sumGrouped<i32>(states, stride, groups, values, rows);
+  else if (groups) sumGrouped<i64>(states, stride, groups, values, rows);
+  else if (width === 4) sumAll<i32>(states, values, rows);
+  else sumAll<i64>(states, values, rows);
 }
 
 function sumIntegersAs<T>(
@@ -126,19 +224,26 @@ export function sumFloats(
   stride: usize,
   groups: usize,
   values: usize,
-  validity: usize,
   rows: i32,
   trail: usize,
 ): void {
   let row = 0;
-  if (!groups && !validity && !trail) {
+  if (!groups && !trail) {
     row = rows & ~1;
     sumFloatPairs(states, values, row);
+  } else if (!trail) {
+    for (; row + 4 <= rows; row += 4) {
+      const ids = groups + (row << 2);
+      const four = values + (row << 3);
+      inline.always(addCompensated(states + load<u32>(ids) * stride, load<f64>(four)));
+      inline.always(addCompensated(states + load<u32>(ids, 4) * stride, load<f64>(four, 8)));
+      inline.always(addCompensated(states + load<u32>(ids, 8) * stride, load<f64>(four, 16)));
+      inline.always(addCompensated(states + load<u32>(ids, 12) * stride, load<f64>(four, 24)));
+    }
   }
   for (; row < rows; row++) {
-    const bits = validity ? at<i64>(values, row) & -(<i64>at<u8>(validity, row)) : at<i64>(values, row);
     const state = stateOf(states, stride, groups, row);
-    inline.always(addCompensated(state, reinterpret<f64>(bits)));
+    inline.always(addCompensated(state, at<f64>(values, row)));
     inline.always(record(trail, row, state));
   }
 }

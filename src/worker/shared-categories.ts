@@ -1,0 +1,85 @@
+// A Categorical may list many thousands of categories, and cloning them for every task would take longer than the
+// task. So each thread is sent a long list once, and tasks name it by number.
+import type { Task } from '../physical/task.js';
+
+type Categories = readonly string[];
+
+/** Shorter lists cost less to send than to look for. */
+const LEAST_SHARED = 64;
+/** A thread that knows this many forgets them all. */
+const MOST_KNOWN = 64;
+
+/** What a thread must learn before it can read a task. */
+export interface CategoryNews {
+  readonly forgets: boolean;
+  readonly added: readonly (readonly [id: number, categories: Categories])[];
+}
+
+/** Plain data with the `categories` of its dtypes replaced. What has none stays the same object. */
+function replacing<Value>(root: Value, replace: (categories: unknown) => unknown): Value {
+  const done = new Map<object, unknown>();
+  const visit = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (!done.has(value)) done.set(value, rebuilt(value));
+    return done.get(value);
+  };
+  const rebuilt = (value: object): unknown => {
+    if (Array.isArray(value)) {
+      const items = value.map(visit);
+      return items.every((item, at) => Object.is(item, value[at])) ? value : items;
+    }
+    if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+    if ('kind' in value && value.kind === 'Categorical' && 'categories' in value) {
+      const categories = replace(value.categories);
+      return categories === value.categories ? value : { ...value, categories };
+    }
+    const entries = Object.entries(value);
+    const items = entries.map(([, item]) => visit(item));
+    if (items.every((item, at) => Object.is(item, entries[at][1]))) return value;
+    return Object.fromEntries(entries.map(([key], at) => [key, items[at]]));
+  };
+  return visit(root) as Value;
+}
+
+/** Partitions and splits are left out of the search: they are many, and have no dtypes that a user declared. */
+function withCategories(task: Task, replace: (categories: unknown) => unknown): Task {
+  const { source } = task;
+  if (source.kind === 'file') {
+    const [program, request] = replacing([task.program, source.request] as const, replace);
+    return { ...task, program, source: { ...source, request } };
+  }
+  const [program, dtypes] = replacing([task.program, source.dtypes] as const, replace);
+  return { ...task, program, source: { ...source, dtypes } };
+}
+
+/** The calling thread's record of what one worker knows. */
+export class CategorySender {
+  readonly #ids = new Map<unknown, number>();
+
+  /** There is no news if the task names no list. */
+  pack(whole: Task): { task: Task; news: CategoryNews | undefined } {
+    const forgets = this.#ids.size >= MOST_KNOWN;
+    if (forgets) this.#ids.clear();
+    const added: [number, Categories][] = [];
+    let hasNews = forgets;
+    const task = withCategories(whole, (categories) => {
+      if (!Array.isArray(categories) || categories.length < LEAST_SHARED) return categories;
+      hasNews = true;
+      if (!this.#ids.has(categories)) added.push([this.#ids.size, categories]);
+      const id = this.#ids.get(categories) ?? this.#ids.size;
+      this.#ids.set(categories, id);
+      return id;
+    });
+    return { task, news: hasNews ? { forgets, added } : undefined };
+  }
+}
+
+const known = new Map<unknown, Categories>();
+
+/** On the worker. */
+export function unpackCategories(task: Task, news: CategoryNews | undefined): Task {
+  if (!news) return task;
+  if (news.forgets) known.clear();
+  for (const [id, categories] of news.added) known.set(id, categories);
+  return withCategories(task, (categories) => known.get(categories) ?? categories);
+}
