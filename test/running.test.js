@@ -97,12 +97,18 @@ test('the memory of partial aggregates does not grow with the input', async () =
 });
 
 test('an idle pool gives its memory back, and starts again', async () => {
-  applySettings({ threads: 3 }, { inlineBytes: 0, idleMilliseconds: 10 });
-  const frame = await scanRows(1000);
-  await frame.toRecords();
-  expect(store.freeBytes).toBeGreaterThan(0);
-  await expect.poll(() => store.freeBytes, { timeout: 20_000 }).toBe(0);
-  expect(await frame.len().compute()).toBe(1000);
+  const { stdout } = await runScript(`
+    import { setTimeout } from 'node:timers/promises';
+    import { configure, scanCsv } from 'shardframe';
+    import { store, tune } from './dist/internals.js';
+    configure({ threads: 3 });
+    tune({ inlineBytes: 0, idleMilliseconds: 10 });
+    const frame = await scanCsv(${JSON.stringify(fileWith(rowsText(1000)))}, { header: false });
+    await frame.toRecords();
+    console.log(store.freeBytes > 0);
+    while (store.freeBytes > 0 || store.workingBytes.size > 0) await setTimeout(10);
+    console.log(await frame.len().compute());`);
+  expect(stdout).toBe('true\n1000\n');
 });
 
 test('configure checks its settings, and gives the earlier ones', async () => {

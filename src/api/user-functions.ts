@@ -119,6 +119,7 @@ export function isSchema(given: unknown): boolean {
 
 export function mappedFrame(mapping: Mapping, schema: Schema): Body {
   const { verb } = mapping;
+  check(`The schema of ${verb}`, schema, [isSchema, 'an object of dtypes, such as { total: DType.Float64 }']);
   check(`The schema of ${verb}`, schema, SCHEMA);
   const fields = Object.entries(schema);
   if (fields.length === 0) throw invalidArgument(`The schema of ${verb} needs at least one column.`);
