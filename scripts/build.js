@@ -1,6 +1,6 @@
 // Builds dist/: the kernels (AssemblyScript to WebAssembly), the JavaScript, and the type declarations.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'rolldown';
@@ -24,9 +24,11 @@ if (error) process.exit(1);
 
 rmSync('dist', { recursive: true, force: true });
 // A few files rather than a hundred: every thread loads them before it can start.
+// The entries share their chunks, and so one copy of the engine's state.
 await build({
   input: {
     index: 'src/index.ts',
+    ...(existsSync('src/cluster/index.ts') && { cluster: 'src/cluster/index.ts' }),
     'thread-entry': 'src/worker/thread-entry.ts',
     internals: 'src/internals.ts',
   },
