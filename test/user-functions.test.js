@@ -24,6 +24,22 @@ const VALUES = Array.from({ length: 30 }, (_, row) => row);
 const numbers = () => dataframe({ k: VALUES.map((v) => `k${v % 4}`), v: VALUES });
 const ascending = (values) => values.toSorted((left, right) => left - right);
 
+/** Verbs that read their input more than once, or might. */
+const VERBS = {
+  describe: (d) => d.describe(),
+  'a sample by it': (d) => d.filter(d.col('y').ge(0)).sample({ fraction: 0.5, seed: 1 }),
+  'tail and take': (d) => concat([d, d.tail(3), d.take([0, -1])]),
+  pivot: (d) => d.pivot({ on: 'k', index: 'y', values: 'y', aggregate: 'median', onColumns: ['k0', 'k1'] }),
+  unpivot: (d) => d.unpivot({ on: ['v', 'y'], index: 'y' }),
+  joinAsof: (d) => d.joinAsof(d, { on: 'y', by: 'k', strategy: 'nearest', suffix: '_' }),
+  isIn: (d) => d.filter(d.col('y').add(3).isIn(d.col('y'))),
+  'distinct counts': (d) =>
+    d.groupBy('k').aggregate((g) => ({ n: g.col('y').nUnique(), middle: g.col('y').median() })),
+  'a key of a window': (d) => d.assign({ z: d.col('v').sum().over('y') }),
+  persist: (d) => concat([d.persist(), d]),
+  'repartition and withRowIndex': (d) => d.repartition(3).withRowIndex(),
+};
+
 /** Each is given a frame and `y`, a function of its column v; it must call that once for each of the values listed. */
 const USES = {
   'filter, then sort': [
@@ -64,6 +80,19 @@ const USES = {
     VALUES,
   ],
   unique: [(d, y) => d.assign({ y }).unique('y'), VALUES],
+  'a choice over keys': [
+    (d, y) =>
+      d.assign({
+        z: when(d.col('v').eq(d.col('v').min()))
+          .then(y)
+          .otherwise(0)
+          .over('k'),
+      }),
+    [0, 1, 2, 3],
+  ],
+  ...Object.fromEntries(
+    Object.entries(VERBS).map(([name, verb]) => [name, [(d, y) => verb(d.assign({ y })), VALUES]]),
+  ),
   'a branch, and by itself': [
     (d, y) => d.assign({ z: when(d.col('v').gt(9)).then(y).otherwise(0), y }),
     VALUES,

@@ -84,6 +84,24 @@ underEverySetting(() => {
     });
   });
 
+  test("the keys reach through a user's function, and through a choice that has one", async () => {
+    const time = visits().col('time');
+    const expressions = [
+      (twice) => twice(time.cumulativeSum()),
+      (twice) => twice(time.shift(1)).sub(time.min()),
+      (twice) => twice(twice(time.sub(time.min())).cumulativeSum()),
+      (twice) => twice(time.sub(time.max())).sum(),
+      (twice) => when(time.gt(time.min())).then(twice(time)).otherwise(time.max()),
+      (twice) => coalesce(time.shift(1), twice(time.rank({ method: 'min' }))).cumulativeSum(),
+    ];
+    for (const build of expressions) {
+      const valuesWith = (twice) => build(twice).over('user').toArray();
+      expect(await valuesWith((column) => column.map((value) => value * 2, DType.Int64))).toEqual(
+        await valuesWith((column) => column.mul(2)),
+      );
+    }
+  });
+
   test('later filters and limits leave a window its rows', async () => {
     const frame = visits().assign((d) => ({
       total: d.col('time').sum().over('user'),

@@ -3,9 +3,18 @@ import type { DType } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
 import { describeValue } from '../core/text.js';
 import { call, ifElse, literal, nullUnless } from '../plan/expressions.js';
-import type { AnyNode, ColumnRef, Expr, Plan, ScalarRef, WindowFunction } from '../plan/nodes.js';
+import type {
+  AnyNode,
+  ColumnRef,
+  Expr,
+  Plan,
+  ProjectPlan,
+  ScalarRef,
+  WindowFunction,
+} from '../plan/nodes.js';
 import { windowPlan } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
+import { derivedPlan } from '../plan/user-functions.js';
 import { operandsOf, postOrder, rewriter } from '../plan/walk.js';
 import { rowArgsOf, withRowArgs } from '../plan/windows.js';
 import type { Column } from './column.js';
@@ -52,12 +61,13 @@ function settledIn(origins: Origins | undefined): Set<Plan> {
 class Regrouping {
   /** The first reduced Column's name, which a Scalar's result takes. */
   name: string | undefined;
-  hasApplied = false;
+  /** How often a part has been replaced. */
+  replaced = 0;
   readonly #parent: DataFrame | null;
   readonly #base: Rows;
   readonly #keys: readonly Term[];
   readonly #settled = new Map<Origins | undefined, Set<Plan>>();
-  readonly #known = new Map<Plan, Map<number, Term>>();
+  readonly #known = new Map<Plan, Map<number, Term | undefined>>();
 
   constructor(keys: readonly Term[], base: Rows, parent: DataFrame | null) {
     this.#parent = parent;
@@ -72,11 +82,12 @@ class Regrouping {
     this.#settled.set(origins, settled);
     return this.#rebuild(term, (plan, key, isScalar) => {
       if (settled.has(plan)) return undefined;
-      const known = this.#known.get(plan) ?? new Map<number, Term>();
+      const known = this.#known.get(plan) ?? new Map<number, Term | undefined>();
       this.#known.set(plan, known);
-      const result =
-        known.get(key) ?? (isScalar ? this.#reduction(plan, key) : this.#window(plan, key, term.rows));
-      if (result) known.set(key, result);
+      if (!known.has(key))
+        known.set(key, isScalar ? this.#reduction(plan, key) : this.#window(plan, key, term.rows));
+      const result = known.get(key);
+      if (result) this.replaced++;
       return result;
     });
   }
@@ -122,6 +133,7 @@ class Regrouping {
   }
 
   #window(plan: Plan, key: number, rows = this.#base): Term | undefined {
+    if (plan.kind === 'project') return this.#derived(plan, rows);
     if (plan.kind === 'window' && plan.keys.length === 0)
       return this.#keyed([plan.functions[key]], { ...rows, plan: plan.input });
     if (plan.kind !== 'shift') return undefined;
@@ -136,13 +148,22 @@ class Regrouping {
     );
   }
 
+  /** A user's function, or a choice that has one. If nothing in it changes it stays itself, so that it is not called again. */
+  #derived({ input, columns, exprs, derived }: ProjectPlan, rows: Rows): Term | undefined {
+    if (!derived) return undefined;
+    const before = this.replaced;
+    const inner = this.perKey({ expr: exprs[0], rows: { ...rows, plan: input } });
+    if (this.replaced === before || !inner.rows) return undefined;
+    const plan = derivedPlan(inner.rows.plan, columns[0].name, inner.expr, derived);
+    return { expr: plan.columns[0], rows: { ...inner.rows, plan } };
+  }
+
   /** Some functions of the same arguments, which are over `rows`. */
   #keyed(
     windows: readonly WindowFunction[],
     rows: Rows | undefined,
     combine = (...results: Expr[]) => results[0],
   ): Term {
-    this.hasApplied = true;
     const args = rowArgsOf(windows[0]).map((expr) => this.perKey({ expr, rows }));
     const input = align(this.#base, [...this.#keys, ...args]);
     const count = this.#keys.length;
@@ -180,7 +201,7 @@ export function overKeys(
     parent,
   );
   const { expr, rows } = regrouping.perKey(term);
-  if (!regrouping.hasApplied) {
+  if (regrouping.replaced === 0) {
     throw invalidArgument(
       `over found no reduction or window function of the keys' rows in ${describeBriefly(term.expr)}. Write it after one, and before the result is assigned, as in column.cumulativeSum().over('k').`,
     );
