@@ -248,6 +248,12 @@ test('mistakes in aggregate are named', async () => {
     /"v".*rename/,
   );
   await expectFailure(() => groups.aggregate((g) => ({ v: g.col('v') })), 'INVALID_ARGUMENT', /Reduce it/);
+  for (const total of [(v) => v.persist().sum(), (v) => v.sum().persist(), (v) => v.filter(v.gt(1)).sum()])
+    await expectFailure(
+      () => groups.aggregate((g) => ({ v: total(g.col('v')) })),
+      'INVALID_ARGUMENT',
+      /reduced once.*when\(/,
+    );
   await expectFailure(() => groups.aggregate((g) => g.size()), 'INVALID_ARGUMENT', /an object/);
   await expectFailure(() => groups.aggregate(Aggregation.sum('w')), 'COLUMN_NOT_FOUND');
   await expectFailure(() => Aggregation.sum('v', { skipNull: false }), 'INVALID_ARGUMENT', /skipNulls/);

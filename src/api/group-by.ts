@@ -8,7 +8,7 @@ import { aggregatePlan, reduceAll, slicePlan } from '../plan/plans.js';
 import { describeBriefly } from '../plan/print.js';
 import { reduce } from '../plan/reductions.js';
 import { exprsOver } from '../plan/user-functions.js';
-import { childrenOf, operandsOf, postOrder, rewriter, substituter } from '../plan/walk.js';
+import { operandsOf, postOrder, rewriter, substituter, throughRecipes } from '../plan/walk.js';
 import { Aggregation } from './aggregation.js';
 import { Column } from './column.js';
 import { ColumnList } from './column-list.js';
@@ -277,10 +277,10 @@ export class GroupBy<S extends Schema = Schema, Keys extends NameIn<S> = NameIn<
       return overGroups(settled(expr));
     });
 
-    const stopAtInput = (node: AnyNode) => (node === this.#plan ? [] : childrenOf(node));
+    const stopAtInput = (node: AnyNode) => (node === this.#plan ? [] : throughRecipes(node));
     if (postOrder<AnyNode>([...exprs, ...reductions], stopAtInput).includes(groupRows.plan)) {
       throw invalidArgument(
-        "In aggregate, a group's columns can be combined row by row and then reduced once. Filter, sort or shift the frame before groupBy instead.",
+        "In aggregate, a group's columns can be combined row by row and then reduced once. To leave values out, write when(condition).then(column).otherwise(null). Sort, persist or assign a window with over() before groupBy.",
       );
     }
     const plan = aggregatePlan(this.#plan, keys.names, keys.exprs, reductions);

@@ -171,3 +171,8 @@ export function countUses(roots: readonly Plan[]): Map<AnyNode, number> {
   for (const node of used) uses.set(node, (uses.get(node) ?? 0) + 1);
   return uses;
 }
+
+/** As `childrenOf`, but a persisted table that is still empty leads to the plan that will fill it. */
+export function throughRecipes(node: AnyNode): readonly AnyNode[] {
+  return node.kind === 'table' && node.table.recipe ? [node.table.recipe] : childrenOf(node);
+}
