@@ -86,6 +86,28 @@ underEverySetting(() => {
     expect(await totals.sort('k').col('v').toArray()).toEqual([3.3, 5]);
   });
 
+  test('Scalars are filled and tested as Columns are', async () => {
+    const frame = dataframe({ k: ['a', 'b', 'c'], v: [null, Number.NaN, 1.5] });
+    const firsts = frame.groupBy('k').aggregate((g) => {
+      const first = g.col('v').first();
+      return {
+        noNull: first.fillNull(0),
+        noNan: first.fillNan(g.size()),
+        isNan: first.isNan(),
+        listed: first.isIn([1.5, null]),
+        among: first.isIn(columnOf([Number.NaN])),
+      };
+    });
+    expect(await firsts.sort('k').toArray()).toEqual([
+      ['a', 0, null, false, true, false],
+      ['b', Number.NaN, 1, true, false, true],
+      ['c', 1.5, 1.5, false, true, false],
+    ]);
+    const missing = frame.col('v').first();
+    expect(await missing.fillNull(7).compute()).toBe(7);
+    expect(await missing.fillNull(frame.col('v')).toArray()).toEqual([null, Number.NaN, 1.5]);
+  });
+
   test('between and clip', async () => {
     const v = columnOf([1, 2, 3, 4, null, Number.NaN]);
     const inside = (closed) => v.filter(v.between(2, 4, { closed })).toArray();

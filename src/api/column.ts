@@ -20,9 +20,9 @@ import { quoted } from '../core/text.js';
 import type { Partition } from '../partition/partition.js';
 import { readColumn, readTypedArray } from '../partition/to-values.js';
 import type { HeldTable } from '../physical/held-table.js';
-import { fillNan, isInList, isInPlan, unixTimestamp } from '../plan/compound.js';
+import { unixTimestamp } from '../plan/compound.js';
 import { explodePlan } from '../plan/explode.js';
-import { call, cast, fillNull, wrongDType } from '../plan/expressions.js';
+import { call, cast, wrongDType } from '../plan/expressions.js';
 import type { Expr, Plan, Reduce, WindowFunction } from '../plan/nodes.js';
 import {
   aggregatePlan,
@@ -39,7 +39,7 @@ import { ColumnList } from './column-list.js';
 import { ColumnWindows } from './column-windows.js';
 import { compute } from './compute.js';
 import { DataFrame } from './dataframe.js';
-import { type Checked, type Operand, type Typed, termOf } from './expression.js';
+import { type Typed, termOf } from './expression.js';
 import { hold } from './lazy.js';
 import { noteReduced } from './over.js';
 import { type ReductionOptions, reductionOf, type SpreadOptions, skipNullsIn } from './reduction.js';
@@ -55,17 +55,7 @@ import {
 import { align, FREE_STANDING, newRows, persistedRows, type Rows } from './rows.js';
 import { checkRunOptions, type RunOptions, run, runAll, VALUE_RULES, type ValueOptions } from './run.js';
 import { knownText, Scalar } from './scalar.js';
-import { isSequence } from './tables.js';
-import type {
-  ComparableTo,
-  Filled,
-  Flatten,
-  Needs,
-  PlainFor,
-  ReductionKind,
-  TypedArrayOf,
-  ValueOf,
-} from './types.js';
+import type { Flatten, Needs, ReductionKind, TypedArrayOf, ValueOf } from './types.js';
 
 type Dated<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime>;
 type Timed<Own extends DType> = Column<Own> & Needs<Own, Day | Datetime | Time>;
@@ -188,37 +178,6 @@ export class Column<
       throw invalidArgument('The offset of shift must be a whole number or an integer Scalar.');
     const plan = shiftPlan(this.#rows.plan, this.term.expr, cast(expr, DType.Int64));
     return this.#withSameRows([plan, plan.columns[0]]);
-  }
-
-  /** Whether the value is NaN. A null is not. */
-  isNan(): Column<Bool, Name> {
-    return this.apply('isNan');
-  }
-
-  /** Whether the value is among `values`. NaN matches NaN and null matches null, so the result is never null. */
-  isIn<Members extends DType>(
-    values:
-      | (Typed<Members, 'Column'> & Needs<Members, ComparableTo<D>>)
-      | ArrayLike<PlainFor<D>>
-      | ReadonlySet<PlainFor<D>>,
-  ): Column<Bool, Name> {
-    if (isSequence(values) || values instanceof Set)
-      return this.combine([], (expr) => isInList(expr, Array.from<unknown>(values)));
-    const { expr: members, rows } = termOf(values);
-    if (!rows) throw invalidArgument('isIn needs a Column or an array of values. For one value, use eq.');
-    return this.combine([], (expr) => isInPlan(expr, rows.plan, members));
-  }
-
-  /** Replaces NaN, with a number or with null. A column that is no float stays as it is. */
-  fillNan<Fill extends Operand<NumericDType>>(
-    value: Checked<Fill, ComparableTo<NumericDType>>,
-  ): Column<D, Name> {
-    return this.combine([value], fillNan);
-  }
-
-  /** Replaces nulls. The dtype widens if the value needs it, as for an integer column filled with its mean. */
-  fillNull<Fill extends Operand<D>>(value: Checked<Fill, ComparableTo<D>>): Column<Filled<D>, Name> {
-    return this.combine([value], fillNull);
   }
 
   /** The year, in the column's own zone. */

@@ -13,11 +13,22 @@ import type {
   TemporalDType,
   Text,
 } from '../core/dtype.js';
-import { call } from '../plan/expressions.js';
+import { invalidArgument } from '../core/errors.js';
+import { fillNan, isInList, isInPlan } from '../plan/compound.js';
+import { call, fillNull } from '../plan/expressions.js';
 import { clip, comparedToInfinity, logarithm, rounded, scaledAngle, sign } from '../plan/maths.js';
-import { type Checked, Expression, type Operand, type Result, type Shape, termOf } from './expression.js';
+import {
+  type Checked,
+  Expression,
+  type Operand,
+  type Result,
+  type Shape,
+  type Typed,
+  termOf,
+} from './expression.js';
 import type { ColumnAmong } from './function-group.js';
 import { ListFunctions, StructFunctions } from './nested-functions.js';
+import { isSequence } from './tables.js';
 import { TextFunctions } from './text-functions.js';
 import { TimeFunctions } from './time-functions.js';
 import type { ComparableTo, Filled, Needs, PlainFor } from './types.js';
@@ -72,6 +83,39 @@ export abstract class RowFunctions<
   /** The functions of Structs. */
   get struct(): D extends Struct<infer Fields> ? StructFunctions<Fields, Of> : never {
     return new StructFunctions(this) as never;
+  }
+
+  /** Whether the value is NaN. A null is not. */
+  isNan(): Result<Of, Name, null, Bool> {
+    return this.apply('isNan');
+  }
+
+  /** Whether the value is among `values`. NaN matches NaN and null matches null, so the result is never null. */
+  isIn<Members extends DType>(
+    values:
+      | (Typed<Members, 'Column'> & Needs<Members, ComparableTo<D>>)
+      | ArrayLike<PlainFor<D>>
+      | ReadonlySet<PlainFor<D>>,
+  ): Result<Of, Name, null, Bool> {
+    if (isSequence(values) || values instanceof Set)
+      return this.combine([], (expr) => isInList(expr, Array.from<unknown>(values)));
+    const { expr: members, rows } = termOf(values);
+    if (!rows) throw invalidArgument('isIn needs a Column or an array of values. For one value, use eq.');
+    return this.combine([], (expr) => isInPlan(expr, rows.plan, members));
+  }
+
+  /** Replaces NaN, with a number or with null. A value that is no float stays as it is. */
+  fillNan<Fill extends Operand<NumericDType>>(
+    value: Checked<Fill, ComparableTo<NumericDType>>,
+  ): Result<Of, Name, ColumnAmong<Fill>, D> {
+    return this.combine([value], fillNan);
+  }
+
+  /** Replaces nulls. The dtype widens if the value needs it, as for an integer column filled with its mean. */
+  fillNull<Fill extends Operand<D>>(
+    value: Checked<Fill, ComparableTo<D>>,
+  ): Result<Of, Name, ColumnAmong<Fill>, Filled<D>> {
+    return this.combine([value], fillNull);
   }
 
   /** Whether the value lies from `lower` to `upper`: `ge` and `le`, unless `closed` leaves a bound out. */

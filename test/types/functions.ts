@@ -25,6 +25,13 @@ const frame = dataframe(
 const [text, number, at] = [frame.col('text'), frame.col('number'), frame.col('at')];
 declare const loose: DataFrame;
 
+// A Scalar is filled and tested like a Column, and becomes one beside one.
+expectTypeOf(await text.first().fillNull('none').compute()).toEqualTypeOf<string | null>();
+expectTypeOf(await number.mean().fillNan(0).isIn([1]).compute()).toEqualTypeOf<boolean | null>();
+expectTypeOf(await text.first().fillNull(text).toArray()).toEqualTypeOf<(string | null)[]>();
+// @ts-expect-error text is not filled with a number
+text.first().fillNull(0);
+
 // Choices have the dtype of their values, and are a Column if any part is one.
 expectTypeOf(await when(number.gt(1)).then('a').when(true).then(null).otherwise('b').toArray()).toEqualTypeOf<
   (string | null)[]
