@@ -162,7 +162,7 @@ test('mistakes throw from the call that wrote them', async () => {
   await refused(() => frame.describe({ percentiles: [25] }), /from 0 to 1/);
   await refused(() => frame.describe({ name: 'day' }), /Pass another/);
   await expectFailure(() => frame.explode('value'), 'DTYPE', /takes a List/);
-  await expectFailure(() => dataframe({ tags: [[1]] }).unique(), 'DTYPE', /Name the keys/);
+  await expectFailure(() => dataframe({ tags: [[1]] }).unique(), 'DTYPE', /Name the other columns as keys/);
   await expectFailure(() => frame.unpivot(), 'DTYPE', /index is Int64 and value is String/);
   await expectFailure(() => frame.unpivot({ index: 'dya' }), 'COLUMN_NOT_FOUND', /"day"/);
 });

@@ -31,7 +31,7 @@ export function uniqueRows(
     throw wrongDType(
       'unique takes no List or Struct as a key',
       [nested],
-      "Name the keys, as in unique(['id']).",
+      `${keyNames ? 'Leave it out of the keys' : "Name the other columns as keys, as in unique(['id'])"}, or make a key of it with list.join() or struct.field().`,
     );
 
   const { keep } = options;
