@@ -181,6 +181,25 @@ test.each([
   expect(warnings).toEqual([expect.stringMatching(warning)]);
 });
 
+test.each([
+  ['%F %T%.f', '2024-03-05 14:07:09'],
+  ['%a, %e %b %Y %R:%S', 'Tue,  5 Mar 2024 14:07:09'],
+  ['%Y/%j %-I.%M.%S %p', '2024/065 2.07.09 pm'],
+  ['%-d.%-m.%y %T%.3f%:z', '5.3.24 15:07:09.000+01:00'],
+])('dateFormat %s reads what str.toDatetime does', async (format, text) => {
+  for (const dateFormat of [format, { d: format }])
+    expect(await read(`d,n\n"${text}",1\n`, { dateFormat })).toEqual([[utc('2024-03-05T14:07:09Z'), 1]]);
+});
+
+test.each([
+  ['%Y %Q', /dateFormat.*unknown directive "%Q"/],
+  [{ d: '%d/%m' }, /needs a year/],
+  ['', /no directive/],
+  [{ d: 1 }, /dateFormat/],
+])('dateFormat %j is refused', (dateFormat, message) =>
+  expectFailure(read('d\n1\n', { dateFormat }), 'INVALID_ARGUMENT', message),
+);
+
 test('options settle what is not clear, and so do other columns', async () => {
   expect(await read('d,e\n01/02/2024,2024-03-04\n', { dateFormat: '%d/%m/%Y' })).toEqual([
     ['2024-02-01', '2024-03-04'].map(utc),

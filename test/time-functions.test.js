@@ -88,6 +88,10 @@ underEverySetting(() => {
     expect(await spelt(columnOf(['Tue, Mar  5 2024 11:30 PM']).str.toDate('%a, %b %e %Y %I:%M %p'))).toEqual([
       '2024-03-05',
     ]);
+    const stamps = columnOf(['9999-12-31 23:59:59.997', '1500-01-01 00:00:00.123456789', null]);
+    expect(await spelt(stamps.str.toDate('%F %T%.f'))).toEqual(['9999-12-31', '1500-01-01', null]);
+    await expectFailure(spelt(stamps.str.toDate('%F %T')), 'PARSE', /is no Date in/);
+    expect(await spelt(columnOf(['%Y 10']).str.toTime('%%Y %H'))).toEqual(['10:00:00']);
     expect(await spelt(columnOf(['12:05 am']).str.toTime('%I:%M %p'))).toEqual(['00:05:00']);
   });
 

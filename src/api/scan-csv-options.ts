@@ -1,5 +1,7 @@
-import { BOOLEAN, isRecord, oneOf, type Rule, wholeNumber } from '../core/checks.js';
+import { BOOLEAN, isRecord, oneOf, type Rule, STRING, wholeNumber } from '../core/checks.js';
 import type { Schema } from '../core/dtype.js';
+import { invalidArgument } from '../core/errors.js';
+import { timeFormat } from '../core/time-formats.js';
 import { SCAN_TEXT_RULES, type ScanTextOptions } from './scanning.js';
 
 export interface ScanCsvOptions<S extends Schema = Schema> extends ScanTextOptions<S> {
@@ -21,7 +23,7 @@ export interface ScanCsvOptions<S extends Schema = Schema> extends ScanTextOptio
   readonly decimal?: '.' | ',';
   /** The mark between thousands; `''` for none. Default: any usual one. */
   readonly thousands?: ',' | '.' | ' ' | "'" | '_' | '';
-  /** How dates and times are written, for all columns or by name, as in `'%d/%m/%Y %H:%M'`. */
+  /** How dates and times are written, for all columns or by name, as in `'%d/%m/%Y %H:%M'`. The directives are those of `str.toDatetime`. */
   readonly dateFormat?: string | Readonly<Record<string, string>>;
 }
 
@@ -45,12 +47,8 @@ export const SCAN_CSV_RULES: Readonly<Record<string, Rule>> = {
   decimal: oneOf('.', ','),
   thousands: oneOf(',', '.', ' ', "'", '_', ''),
   dateFormat: [
-    (value) =>
-      (isRecord(value) ? Object.values(value) : [value]).every(
-        (format) =>
-          typeof format === 'string' && /^([^%]|%[YymbBdHIMSfpz%])+$/.test(format) && /%[YyHI]/.test(format),
-      ),
-    'a format made of %Y %y %m %b %B %d %H %I %M %S %f %p %z, or an object of those by column',
+    (value) => (isRecord(value) ? Object.values(value) : [value]).every(STRING[0]),
+    'a format such as "%d/%m/%Y", or an object of those by column',
   ],
   header: BOOLEAN,
   skipRows: wholeNumber(0),
@@ -59,3 +57,21 @@ export const SCAN_CSV_RULES: Readonly<Record<string, Rule>> = {
     'an array of strings',
   ],
 };
+
+/** The option with each format checked and its shorthands spelt out. */
+export function checkedDateFormat(
+  call: string,
+  { dateFormat }: ScanCsvOptions,
+): ScanCsvOptions['dateFormat'] {
+  const checked = (given: string) => {
+    const what = `The option dateFormat of ${call}`;
+    const format = timeFormat(what, given, 'read');
+    if (format.has('YyHI')) return format.text;
+    throw invalidArgument(`${what} needs a year, %Y or %y, or an hour, %H or %I.`);
+  };
+  return typeof dateFormat === 'object'
+    ? Object.fromEntries(Object.entries(dateFormat).map(([name, given]) => [name, checked(given)]))
+    : dateFormat === undefined
+      ? undefined
+      : checked(dateFormat);
+}

@@ -12,7 +12,7 @@ import type { Job } from '../physical/job.js';
 import { surveyText } from '../physical/survey-text.js';
 import type { DataFrame } from './dataframe.js';
 import { checkRunOptions, withJob } from './run.js';
-import { SCAN_CSV_RULES, type ScanCsvOptions } from './scan-csv-options.js';
+import { checkedDateFormat, SCAN_CSV_RULES, type ScanCsvOptions } from './scan-csv-options.js';
 import { type Describe, scanFiles } from './scanning.js';
 
 export const CSV_EXTENSIONS = ['csv', 'tsv'];
@@ -69,6 +69,7 @@ async function inferColumns(
 export function describeCsv(call: string, options: ScanCsvOptions): Describe {
   checkRunOptions(call, options, SCAN_CSV_RULES);
   const { schema, infer, delimiter, quote, comment, decimal, thousands } = options;
+  const dateFormat = checkedDateFormat(call, options);
   const marks = [delimiter, quote, comment].filter((mark) => mark !== undefined);
   if (new Set(marks).size < marks.length)
     throw invalidArgument(`The options delimiter, quote and comment of ${call} must differ.`);
@@ -84,7 +85,7 @@ export function describeCsv(call: string, options: ScanCsvOptions): Describe {
   }
   return async (versions, finder) => {
     const headers = (await asText(versions, options.encoding, finder)).map(({ file, start }) =>
-      readHeader(file, start, options, finder.config),
+      readHeader(file, start, { ...options, dateFormat }, finder.config),
     );
     for (const warning of headers.flatMap(({ warnings }) => warnings)) finder.config.onWarning(warning);
     const files = headers.map(({ file }) => file);

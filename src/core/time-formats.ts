@@ -37,3 +37,13 @@ export function timeFormat(what: string, given: unknown, use: keyof typeof DIREC
   }
   return { text, has: (letters) => directives.some((directive) => letters.includes(directive.slice(-1))) };
 }
+
+/** Whether a format that has been checked has a year. */
+export function hasYear(text: string): boolean {
+  return (text.match(DIRECTIVE) ?? []).some((directive) => /[Yy]$/.test(directive));
+}
+
+/** The same format for reading, but the digits of a second are passed over. */
+export function withoutFraction(text: string): string {
+  return text.replace(DIRECTIVE, (directive) => directive.replace(/f$/, '_'));
+}

@@ -6,7 +6,7 @@ import { nanosecondsOf } from '../core/storage.js';
 import { quoted } from '../core/text.js';
 import { castVector, firstMisfit, overflow, spell } from './casts/cast.js';
 import { convertWith } from './casts/numbers.js';
-import { fromText } from './casts/text.js';
+import { fromText, parseDays } from './casts/text.js';
 import { calendarField, instantsToLocal, localToInstants, onClocks, stepsPerSecond } from './casts/times.js';
 import type { CallSite, Kernel } from './kernel.js';
 import { kernels, NO_FAILURE } from './module.js';
@@ -50,14 +50,15 @@ function moving(
 
 const parseTime: Kernel = ([text], scratch, { dtype, options }) => {
   const format = String(options?.format);
-  const parsed = fromText(text, dtype, true, scratch, format);
+  const parsed =
+    dtype.kind === 'Date' ? parseDays(text, format, scratch) : fromText(text, dtype, true, scratch, format);
   const row = options?.strict ? firstMisfit(text, parsed, scratch.rows) : NO_FAILURE;
   if (row === NO_FAILURE)
     return { dtype, values: parsed.values, validity: simplifyValidity(parsed.validity, scratch.rows) };
   throw new ShardframeError(
     'PARSE',
     `The text ${spell(text, row, scratch)} is no ${describeDType(dtype)} in the format ${quoted(format)}. ` +
-      `Change the format${/%[.\d]?f/.test(format) ? ' or the timeUnit' : ''}, or pass { strict: false } to get null.`,
+      `Change the format${dtype.kind === 'Datetime' && /%[.\d]?f/.test(format) ? ' or the timeUnit' : ''}, or pass { strict: false } to get null.`,
   );
 };
 

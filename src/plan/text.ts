@@ -80,12 +80,9 @@ export function parseTime(
   if (dtype.kind !== 'Datetime' && format.has('z')) throw refuse('has an offset. Use str.toDatetime()');
   if (format.has('I') !== format.has('p') && !format.has('H')) throw refuse('needs both %I and %p, or %H');
   if (/%p.*%-?[HI]/s.test(format.text)) throw refuse('must have %p after the hour');
-  const parse = (to: DType) => engineCall('parseTime', to, [text], { format: format.text, strict });
-  if (dtype.kind === 'Date' && format.has('HIMSf'))
-    return cast(parse(DType.Datetime({ timeUnit: format.has('f') ? 'ns' : 's' })), dtype, false);
-  return parse(
+  const result =
     dtype.kind === 'Datetime' && dtype.timeZone === null && format.has('z')
       ? DType.Datetime({ timeUnit: dtype.timeUnit, timeZone: 'UTC' })
-      : dtype,
-  );
+      : dtype;
+  return engineCall('parseTime', result, [text], { format: format.text, strict });
 }

@@ -112,11 +112,12 @@ function readDirective(modifier: u32, letter: u32): void {
     parts |= TimeParts.Clock;
   } else if (letter === 0x4d) seconds += readNumber(2, 2, 59) * 60;
   else if (letter === 0x53) seconds += readNumber(2, 2, 59);
-  else if (letter === 0x66) {
+  else if (letter === 0x66 || letter === 0x5f) {
     if (modifier === POINT && !accept(POINT)) return;
     if (!atDigit()) fail();
     for (let worth = NANOSECONDS / 10; worth > 0 && atDigit(); worth /= 10)
       nanoseconds += readNumber(1, 1, 9) * worth;
+    if (letter === 0x5f) nanoseconds = 0;
   } else if (letter === 0x70) readMeridiem();
   else if (letter === 0x7a) readZone();
   else if (letter === 0x61 || letter === 0x41) readName(WEEKDAYS);
@@ -128,7 +129,8 @@ function readDirective(modifier: u32, letter: u32): void {
 
 /**
  * Parses to steps since 1970, or since midnight if the format has no year. It knows the directives
- * Y y m b B d e j a A H I M S f p z, and ~ for a time of day in any usual spelling, which after a date may be missing.
+ * Y y m b B d e j a A H I M S f p z, _ for an f that is not kept, and ~ for a time of day in any usual spelling,
+ * which after a date may be missing.
  * Sets `isLocal` where there is no offset; a value with digits finer than a step becomes null. Returns `TimeParts`.
  */
 export function parseFormatted(

@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { type Categorical, isTemporal, type TemporalDType } from '../../core/dtype.js';
 import { DType } from '../../core/dtypes.js';
 import { categoriesByCode, laneOf, wideOf } from '../../core/storage.js';
+import { hasYear, withoutFraction } from '../../core/time-formats.js';
 import { vectorOf } from '../chunk-reader.js';
 import type { Arena } from '../heap.js';
 import { KeyTable } from '../key-table.js';
@@ -20,6 +21,8 @@ import {
 } from '../vector.js';
 import { convertNumbers, convertWith, widen } from './numbers.js';
 import { calendarField, checkTimes, localToInstants, offsetsOf, stepsPerSecond } from './times.js';
+
+const SECONDS = DType.Datetime({ timeUnit: 's' });
 
 /** The categories, numbered by their codes. */
 function categoryTable(dtype: Categorical, arena: Arena): { table: KeyTable; dictionary: Dictionary } {
@@ -133,7 +136,7 @@ function parseIso(text: Vector, dtype: TemporalDType, exact: boolean, scratch: S
 
 /** Seconds since 1970 as Dates; one that is not a midnight does not fit. */
 function wholeDays(seconds: Vector, scratch: Scratch): Vector {
-  const instants = { ...seconds, dtype: DType.Datetime({ timeUnit: 's' }) };
+  const instants = { ...seconds, dtype: SECONDS };
   const hasClock = convertNumbers(calendarField(instants, 'NanosecondOfDay', scratch), DType.Bool, scratch);
   kernels.notFlags(hasClock.values, scratch.rows, hasClock.values);
   return {
@@ -151,7 +154,7 @@ function parseTimes(
 ): Vector {
   const { rows } = scratch;
   const isFormatted =
-    format !== undefined && dtype.kind !== 'Duration' && /%[Yy]/.test(format) === (dtype.kind !== 'Time');
+    format !== undefined && dtype.kind !== 'Duration' && hasYear(format) === (dtype.kind !== 'Time');
   const { counts, isLocal } = isFormatted
     ? parseFormatted(text, dtype, format, scratch)
     : parseIso(text, dtype, exact, scratch);
@@ -164,6 +167,13 @@ function parseTimes(
     kernels.choose(8, isLocal, placed.values, parsed.values, rows, out);
     kernels.choose(1, isLocal, placed.validity, parsed.validity, rows, validity);
   });
+}
+
+/** The day of each text in a format. A time of day must be valid, but is not kept. */
+export function parseDays(text: Vector, format: string, scratch: Scratch): Vector {
+  const { counts } = parseFormatted(text, SECONDS, withoutFraction(format), scratch);
+  const days = calendarField({ ...counts, dtype: SECONDS }, 'DaysSinceEpoch', scratch);
+  return convertNumbers(days, DType.Date, scratch);
 }
 
 /** For a dtype that was inferred from other rows: instants and readings of a wall clock cannot share a column. */
