@@ -115,10 +115,24 @@ export function bucketRanges(
   return ranges;
 }
 
+/** Some buckets of a shuffled table. */
+export interface Cut extends Pick<BucketRange, 'first' | 'end'> {
+  readonly table: readonly Partition[];
+}
+
+const cuts = new WeakMap<readonly Partition[], Cut>();
+
+/** What `rowsInRange` made these slivers from, which is far shorter to send to another machine than they are. */
+export function cutBehind(slivers: readonly Partition[]): Cut | undefined {
+  return cuts.get(slivers);
+}
+
 /** That range of every partition, in order. */
-export function rowsInRange(partitions: readonly Partition[], { first, end }: BucketRange): Partition[] {
-  return partitions.flatMap((partition) => {
+export function rowsInRange(table: readonly Partition[], { first, end }: Omit<Cut, 'table'>): Partition[] {
+  const slivers = table.flatMap((partition) => {
     const { buckets = [] } = partition;
     return buckets[first] < buckets[end] ? [slicePartition(partition, buckets[first], buckets[end])] : [];
   });
+  cuts.set(slivers, { table, first, end });
+  return slivers;
 }
