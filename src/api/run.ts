@@ -68,7 +68,7 @@ export async function withJob<Result>(
   const meter: ProgressMeter = new ProgressMeter((progress) => {
     if (meter.current) bar?.update(meter.current);
     onProgress?.(progress);
-  });
+  }, onProfile !== undefined);
   const job = new Job(config, queuesFor(config.threads), meter);
   const abort = () => job.graph.abort(signal?.reason);
   let peakBytes = store.residentBytes;

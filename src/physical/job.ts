@@ -3,10 +3,11 @@ import type { Configuration } from '../core/settings.js';
 import { type Partition, slabsOf } from '../partition/partition.js';
 import { store } from '../partition/store.js';
 import { type GraphNode, TaskGraph } from '../scheduler/graph.js';
-import type { ProgressMeter } from '../scheduler/progress.js';
+import type { ProgressMeter, StageMeter } from '../scheduler/progress.js';
 import type { Executor } from '../scheduler/queue.js';
 import { BadRowReporter } from './bad-rows.js';
 import type { Program, Task, TaskResult, TaskSettings, TaskSource } from './task.js';
+import { traceOf } from './task-trace.js';
 
 export type PartitionsNode = GraphNode<readonly Partition[]>;
 
@@ -83,12 +84,14 @@ export class Job {
     queue: Executor<Task, TaskResult>,
     task: Task,
     inputs: readonly PartitionsNode[],
+    stage?: StageMeter,
   ): GraphNode<TaskResult> {
     return this.graph.add(
       inputs,
       async (_, { signal }) => {
         const result = await queue.run(task, signal);
         this.spilledBytes += result.spilledBytes;
+        this.meter.trace(stage, () => traceOf(task, result));
         return result;
       },
       ({ slabs }) => store.release(slabs),

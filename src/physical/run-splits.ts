@@ -48,7 +48,7 @@ export async function runSplits(job: Job, run: SplitRun): Promise<void> {
   ): GraphNode<TaskResult> => {
     started.set(split, task);
     const inputs = [split.input, run.shared].filter((input) => input !== undefined);
-    return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, task, inputs);
+    return job.run(probes && split === splits[0] ? job.queueFor(0) : queue, task, inputs, meter);
   };
   // When memory is short, nothing is read whose result would only wait for its turn.
   const ahead = (position: number) =>

@@ -170,6 +170,10 @@ export interface TaskReport extends ReadReport {
   /** The thread that ran it, and the size of that thread's WebAssembly memory afterwards. */
   readonly thread: number;
   readonly workingBytes: number;
+  /** How long it ran. */
+  readonly milliseconds: number;
+  /** The name of the agent that ran it, on a cluster. */
+  readonly agent?: string;
 }
 
 export interface TaskResult extends TaskReport {

@@ -76,6 +76,7 @@ export async function runTask(
   { source, program, tables, stageId, settings }: Task,
   host: TaskHost,
 ): Promise<TaskReport> {
+  const began = performance.now();
   const arena = new Arena();
   const outputs: Partition[][] = [];
   const context: TaskContext = {
@@ -122,7 +123,8 @@ export async function runTask(
     }
     const rows = await drive(batches, runner, context);
     const read = reading?.report() ?? { bytesRead: 0 };
-    return { rows, outputs, ...read, thread: threadId, workingBytes: memory.bytes.length };
+    const milliseconds = performance.now() - began;
+    return { rows, outputs, ...read, milliseconds, thread: threadId, workingBytes: memory.bytes.length };
   } finally {
     context.lasting.end();
     arena.free();

@@ -1,0 +1,29 @@
+// What a profile keeps of a task.
+import { threadId } from 'node:worker_threads';
+import type { TaskTrace } from '../scheduler/progress.js';
+import { slabsReadBy, type Task, type TaskResult } from './task.js';
+
+/** Profiles get passed around, and an address may hold a password or a signed token. */
+function withoutSecrets(path: string): string {
+  if (!/^https?:\/\//i.test(path) || !URL.canParse(path)) return path;
+  const { origin, pathname } = new URL(path);
+  return origin + pathname;
+}
+
+export function traceOf(task: Task, result: TaskResult): TaskTrace {
+  const { source } = task;
+  const { agent, thread, milliseconds, rows, bytesRead, bytesMade, spilledBytes } = result;
+  const local = thread === threadId ? 'calling thread' : `thread ${thread}`;
+  return {
+    worker: agent === undefined ? local : `${agent}, thread ${thread}`,
+    milliseconds,
+    rows,
+    bytesRead,
+    bytesMade,
+    spilledBytes,
+    ...(source.kind === 'file' && { file: withoutSecrets(source.split.file.path) }),
+    columns: source.kind === 'file' ? source.request.columns.map(({ name }) => name) : [],
+    read: slabsReadBy(task),
+    made: result.slabs,
+  };
+}
