@@ -39,7 +39,7 @@ export abstract class FrameOutputs<S extends Schema> extends FrameOperators<S> {
     return toArrow(this.toPlan(), options);
   }
 
-  /** Prints the first rows as a table: 20, unless a number or `{ rows }` says otherwise. */
+  /** Prints the first rows as a table that fits the terminal: 20, unless a number or `{ rows }` says otherwise. */
   show(options: number | ShowOptions = {}): Promise<void> {
     return show(
       (rows) => slicePlan(this.toPlan(), 0, rows),

@@ -1,22 +1,32 @@
 // Prints a frame's first rows for people.
-import { wholeNumber } from '../core/checks.js';
+import { type Rule, wholeNumber } from '../core/checks.js';
 import { describeDType, isFloat, isNumeric, isTemporal, isTextual } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
-import { countOf, printable } from '../core/text.js';
+import { countOf } from '../core/text.js';
 import { cast } from '../plan/expressions.js';
 import type { Plan } from '../plan/nodes.js';
 import { projectPlan } from '../plan/plans.js';
 import { readValues } from './output.js';
 import { checkRunOptions, type RunOptions } from './run.js';
+import { TextTable, terminalWidth, WIDEST_CELL } from './text-table.js';
 
+/** The options of `show`. */
 export interface ShowOptions extends RunOptions {
   /** How many rows to print. Default: 20. */
   readonly rows?: number;
+  /**
+   * The most characters in a line. Long text is cut to fit, and then columns are left out from the middle.
+   * Default: the width of the terminal, and no limit in a file or a pipe.
+   */
+  readonly width?: number;
 }
 
 const DEFAULT_ROWS = 20;
-const WIDEST_CELL = 40;
 const FLOAT_DIGITS = 7;
+const WIDTH: Rule = [
+  (value) => value === Number.POSITIVE_INFINITY || wholeNumber(1)[0](value),
+  'a whole number from 1 up, or Infinity',
+];
 
 function formatNested(value: unknown): string {
   if (value instanceof Uint8Array) return `0x${Buffer.from(value.subarray(0, WIDEST_CELL)).toString('hex')}`;
@@ -29,7 +39,7 @@ function formatNested(value: unknown): string {
     .join(', ')}}`;
 }
 
-function formatCell(value: unknown, dtype: DType): string {
+export function formatCell(value: unknown, dtype: DType): string {
   if (typeof value === 'object' && value !== null) return formatNested(value);
   if (typeof value === 'string' && isTextual(dtype))
     return value === '' || value === 'null' ? `"${value}"` : value;
@@ -40,18 +50,10 @@ function formatCell(value: unknown, dtype: DType): string {
   return String(Number(hasManyWholeDigits ? value.toFixed(1) : value.toPrecision(FLOAT_DIGITS)));
 }
 
-function shorten(text: string, widthOf: (text: string) => number): string {
-  const characters = [...printable(text.slice(0, WIDEST_CELL * 4))];
-  if (text.length <= WIDEST_CELL * 4 && widthOf(characters.join('')) <= WIDEST_CELL)
-    return characters.join('');
-  while (widthOf(characters.join('')) >= WIDEST_CELL) characters.pop();
-  return `${characters.join('')}…`;
-}
-
 /** `headOf` gives the plan of the first so many rows. */
 export async function show(headOf: (rows: number) => Plan, options: ShowOptions): Promise<void> {
-  checkRunOptions('show', options, { rows: wholeNumber(0) });
-  const { rows: wanted = DEFAULT_ROWS, ...runOptions } = options;
+  checkRunOptions('show', options, { rows: wholeNumber(0), width: WIDTH });
+  const { rows: wanted = DEFAULT_ROWS, width = terminalWidth(), ...runOptions } = options;
   // One row more tells whether there are others.
   const plan = headOf(Math.min(wanted + 1, Number.MAX_SAFE_INTEGER));
   // As text, times keep their zone and all their digits.
@@ -67,29 +69,17 @@ export async function show(headOf: (rows: number) => Plan, options: ShowOptions)
     ),
     { ...runOptions, bigint: true },
   );
-  const { default: widthOf } = await import('string-width');
-  const shown = Math.min(rows, wanted);
-
-  const padded = plan.columns.map(({ name, dtype }, position) => {
-    const values = columns[position].slice(0, shown).map((value) => formatCell(value, dtype));
-    const cells = [name, describeDType(dtype), ...values].map((cell) => shorten(cell, widthOf));
-    const width = cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), 0);
-    const pad = (cell: string) => {
-      const space = ' '.repeat(width - widthOf(cell));
-      return isNumeric(dtype) || dtype.kind === 'Decimal' ? space + cell : cell + space;
-    };
-    return cells.map(pad).toSpliced(2, 0, '─'.repeat(width));
-  });
-  const lines = (padded[0] ?? []).map((_, line) =>
-    padded
-      .map((cells) => cells[line])
-      .join('  ')
-      .trimEnd(),
+  const table = await TextTable.of(
+    plan.columns.map(({ name, dtype }, position) => ({
+      heading: [name, describeDType(dtype)],
+      cells: columns[position].slice(0, wanted).map((value) => formatCell(value, dtype)),
+      isNumber: isNumeric(dtype) || dtype.kind === 'Decimal',
+    })),
   );
-  console.log(
-    '%s',
-    [...lines, rows > shown ? `(the first ${countOf(shown, 'row')})` : `(${countOf(rows, 'row')})`].join(
-      '\n',
-    ),
-  );
+  const { lines, shown } = table.fitted(width);
+  const extent = [
+    rows > wanted ? `the first ${countOf(wanted, 'row')}` : countOf(rows, 'row'),
+    ...(shown < plan.columns.length ? [`${shown} of ${countOf(plan.columns.length, 'column')}`] : []),
+  ];
+  console.log('%s', [...lines, `(${extent.join(', ')})`].join('\n'));
 }
