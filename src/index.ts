@@ -29,6 +29,7 @@ export {
 } from './api/namespace.js';
 export type { WindowKey } from './api/over.js';
 export type { PivotAggregate, PivotColumns, PivotOptions } from './api/pivot.js';
+export { type ProfileHtmlOptions, profileToHtml } from './api/profile/page.js';
 export type {
   PickOptions,
   ReductionOptions,
@@ -70,4 +71,4 @@ export { type ErrorCode, ShardframeError } from './core/errors.js';
 export { configure, type Settings } from './core/settings.js';
 export type { BadRow } from './core/sources.js';
 export type { Source } from './io/find-files.js';
-export type { Profile, Progress, StageProfile } from './scheduler/progress.js';
+export type { Profile, Progress, StageProfile, TaskProfile } from './scheduler/progress.js';
