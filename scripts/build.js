@@ -1,6 +1,6 @@
 // Builds dist/: the kernels (AssemblyScript to WebAssembly), the JavaScript, and the type declarations.
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'rolldown';
@@ -29,6 +29,7 @@ await build({
   input: {
     index: 'src/index.ts',
     ...(existsSync('src/cluster/index.ts') && { cluster: 'src/cluster/index.ts' }),
+    cli: 'src/cli/main.ts',
     'thread-entry': 'src/worker/thread-entry.ts',
     internals: 'src/internals.ts',
   },
@@ -37,6 +38,7 @@ await build({
   // comlink's main file is CommonJS, which Node would first have to scan for exports.
   output: { dir: 'dist', format: 'esm', paths: { comlink: 'comlink/dist/esm/comlink.mjs' } },
 });
+chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/kernels.wasm', kernels.get('kernels.wasm'));
 writeFileSync('src/kernels/exports.d.ts', kernels.get('kernels.d.ts'));
 

@@ -1,0 +1,99 @@
+// convert: from any format to any other.
+import { type Command, Option } from 'commander';
+import type { DataFrame } from '../api/dataframe.js';
+import type { RunOptions } from '../api/run.js';
+import { IPC_EXTENSIONS } from '../api/scan-ipc.js';
+import { PARQUET_EXTENSIONS } from '../api/scan-parquet.js';
+import type { WriteCsvOptions } from '../api/write-csv.js';
+import type { WriteIpcOptions } from '../api/write-ipc.js';
+import type { WriteParquetOptions } from '../api/write-parquet.js';
+import { describePath } from '../core/file-errors.js';
+import { parseCharacter, repeated } from './arguments.js';
+import { besideOutput, given, withFrame, withSharedOptions } from './session.js';
+import { namesIn, type ShapingFlags, shaped, withShaping } from './shaping.js';
+
+/** Not `.json`, whose readers expect one array. Binary formats are compressed within, and never whole. */
+const ENDINGS = {
+  csv: /\.[ct]sv(\.gz|\.zst)?$/i,
+  ndjson: /\.(ndjson|jsonl)(\.gz|\.zst)?$/i,
+  parquet: new RegExp(`\\.(${PARQUET_EXTENSIONS.join('|')})$`, 'i'),
+  arrow: new RegExp(`\\.(${IPC_EXTENSIONS.join('|')})$`, 'i'),
+};
+
+type Format = keyof typeof ENDINGS;
+
+const FORMATS = Object.keys(ENDINGS) as Format[];
+
+interface ConvertFlags extends ShapingFlags {
+  readonly to?: Format;
+  readonly partitionBy?: readonly string[];
+  /** The writer checks that it is one of its own. */
+  readonly compression?: string;
+  readonly outDelimiter?: string;
+  readonly outHeader: boolean;
+  readonly spreadsheet?: boolean;
+}
+
+function formatOf(command: Command, output: string, flags: ConvertFlags): Format {
+  const format =
+    flags.to ??
+    (output === '-' ? 'csv' : FORMATS.find((name) => ENDINGS[name].test(output))) ??
+    command.error(
+      `The name ${describePath(output)} tells no format. Add --to with one of ${FORMATS.join(', ')}.`,
+    );
+  if (output === '-' && process.stdout.isTTY && (format === 'parquet' || format === 'arrow'))
+    command.error(`A terminal cannot show ${format}. Name a file, or pipe the output on.`);
+  if (format !== 'csv' && (flags.outDelimiter !== undefined || !flags.outHeader || flags.spreadsheet))
+    command.error(`--out-delimiter, --no-out-header and --spreadsheet are for CSV, not ${format}.`);
+  return format;
+}
+
+function write(frame: DataFrame, output: string, format: Format, flags: ConvertFlags, run: RunOptions) {
+  const { compression, outDelimiter: delimiter, outHeader: header, spreadsheet } = flags;
+  const partitionBy = flags.partitionBy && namesIn(flags.partitionBy, frame);
+  const options = given({ ...(output === '-' ? besideOutput(run) : run), partitionBy, compression });
+  switch (format) {
+    case 'csv':
+      return frame.writeCsv(output, { ...(options as WriteCsvOptions), delimiter, header, spreadsheet });
+    case 'ndjson':
+      return frame.writeNdjson(output, options as WriteCsvOptions);
+    case 'parquet':
+      return frame.writeParquet(output, options as WriteParquetOptions);
+    case 'arrow': {
+      const isStream = output === '-' || /\.arrows$/i.test(output);
+      return frame.writeIpc(output, {
+        ...(options as WriteIpcOptions),
+        format: isStream ? 'stream' : 'file',
+      });
+    }
+  }
+}
+
+export function addConvert(program: Command): void {
+  // One input only: after `convert *.csv`, the last of several would be overwritten.
+  const convert = program
+    .command('convert')
+    .description('write the rows in another format')
+    .argument('<in>', 'a path, a quoted glob, a folder, a URL, or - for standard input')
+    .argument('<out>', 'a path, or - for standard output');
+  withShaping(convert)
+    .optionsGroup('Writing:')
+    .addOption(new Option('--to <format>', 'if not told by the name; csv for -').choices(FORMATS))
+    .option(
+      '--partition-by <names>',
+      'make <out> a folder, with a name=value folder for each value',
+      repeated,
+    )
+    .option('--compression <codec>', 'none, gzip, zstd, lz4, snappy or brotli, as the format allows')
+    .option('--out-delimiter <character>', 'between the fields of CSV', parseCharacter)
+    .option('--no-out-header', 'write CSV without a header')
+    .option('--spreadsheet', 'write CSV with a byte-order mark, and with formulas kept as text');
+  withSharedOptions(convert).action(
+    (input: string, output: string, flags: ConvertFlags, command: Command) => {
+      const format = formatOf(command, output, flags);
+      return withFrame(command, [input], (frame, run) =>
+        write(shaped(frame, flags), output, format, flags, run),
+      );
+    },
+  );
+}

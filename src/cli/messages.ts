@@ -1,0 +1,43 @@
+// What the command line says on stderr: one line for each thing.
+import { messageOf } from '../core/errors.js';
+import { printable } from '../core/text.js';
+
+/** The library's remedies name its options. These are their flags. */
+const FLAGS: Readonly<Record<string, string>> = {
+  schema: '--dtype',
+  infer: '--infer',
+  encoding: '--encoding',
+  onBadRow: '--on-bad-row',
+  delimiter: '--delimiter',
+  quote: '--quote',
+  escape: '--escape',
+  comment: '--comment',
+  header: '--no-header',
+  skipRows: '--skip-rows',
+  nullValues: '--null-value',
+  decimal: '--decimal',
+  thousands: '--thousands',
+  dateFormat: '--date-format',
+  spreadsheet: '--spreadsheet',
+  partitionBy: '--partition-by',
+  threads: '--threads',
+  memoryLimit: '--memory-limit',
+  tempDir: '--temp-dir',
+};
+
+/** A key in braces, or a name in camel case. */
+const OPTION = /(?<=\{ (?:\w+, )*|\}, )\w+(?=[:,]| \})|\b[a-z]+[A-Z]\w+/g;
+
+function withFlags(message: string): string {
+  const names = new Set(message.match(OPTION)?.filter((name) => Object.hasOwn(FLAGS, name)));
+  const pairs = [...names].map((name) => `${name} is ${FLAGS[name]}`);
+  return pairs.length > 0 ? `${message} (Here, ${pairs.join(', ')}.)` : message;
+}
+
+export function complain(problem: unknown): void {
+  process.stderr.write(`shardframe: ${printable(withFlags(messageOf(problem)))}\n`);
+}
+
+export function warn(message: string): void {
+  complain(`warning: ${message}`);
+}
