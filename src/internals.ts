@@ -2,3 +2,4 @@
 export { tune } from './core/settings.js';
 export { loadCodec } from './io/codecs.js';
 export { store } from './partition/store.js';
+export const loadAgent = () => import('./cluster/agent.js');

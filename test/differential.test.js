@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { compute } from 'shardframe';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { store } from '../dist/internals.js';
+import { describeCluster, useCluster } from './support/cluster.js';
 import { expectRows } from './support/pipelines/agreement.js';
 import { pipeline, twinsOf } from './support/pipelines/pipeline.js';
 import { VERBS } from './support/pipelines/verbs.js';
-import { runs, underEverySetting } from './support/settings.js';
+import { applySettings, runs, SETTINGS, underEverySetting } from './support/settings.js';
 
 const EXACT = { bigint: true };
 
@@ -16,7 +17,9 @@ async function expectNothingLeft(action) {
   expect(store.leasedBytes).toBeLessThanOrEqual(before);
 }
 
-underEverySetting(() => {
+const FULL_RUNS = 100;
+
+function declareTests(numRuns) {
   test('a random pipeline gives the rows of the model', async () => {
     const used = new Set();
     await fc.assert(
@@ -29,9 +32,9 @@ underEverySetting(() => {
         // By now all that is persisted has been filled, and is read instead.
         await expectNothingLeft(check);
       }),
-      runs(100),
+      runs(numRuns),
     );
-    expect(Object.keys(VERBS).filter((verb) => !used.has(verb))).toEqual([]);
+    if (numRuns >= FULL_RUNS) expect(Object.keys(VERBS).filter((verb) => !used.has(verb))).toEqual([]);
   });
 
   test('so do several of its frames, a column and a count in one query', async () => {
@@ -56,7 +59,17 @@ underEverySetting(() => {
           frame.dispose();
         }
       }),
-      runs(100),
+      runs(numRuns),
     );
   });
+}
+
+underEverySetting(() => declareTests(FULL_RUNS));
+
+describeCluster('on a cluster', () => {
+  const rig = useCluster({ tuning: { inlinePartBytes: 3000 } });
+  const [settings, tuning] = SETTINGS['small pieces on two threads'];
+  // The smallest tasks stay on the driver, so that slabs pass both ways.
+  beforeEach(() => applySettings({ ...settings, executor: rig.executor }, { ...tuning, inlineBytes: 40 }));
+  declareTests(20);
 });

@@ -2,7 +2,7 @@
 
 import { setMaxListeners } from 'node:events';
 import { BOOLEAN, checkOptions, FUNCTION, type Rule } from '../core/checks.js';
-import { type Configuration, configuration } from '../core/settings.js';
+import { type Configuration, configuration, queryConfiguration } from '../core/settings.js';
 import { untilAborted } from '../core/waiting.js';
 import { optimize } from '../optimizer/optimize.js';
 import { fuseUserCalls, holdUserCalls } from '../optimizer/place-user-calls.js';
@@ -63,13 +63,13 @@ export async function withJob<Result>(
 ): Promise<Result> {
   const { signal, onProgress, onProfile } = options;
   signal?.throwIfAborted();
-  const config = configuration();
+  const config = queryConfiguration();
   const bar = options.progress && process.stderr.isTTY ? progressBar() : undefined;
   const meter: ProgressMeter = new ProgressMeter((progress) => {
     if (meter.current) bar?.update(meter.current);
     onProgress?.(progress);
   }, onProfile !== undefined);
-  const job = new Job(config, queuesFor(config.threads), meter);
+  const job = new Job(config, queuesFor(configuration()), meter);
   const abort = () => job.graph.abort(signal?.reason);
   let peakBytes = store.residentBytes;
   const watch = (bytes: number) => {
@@ -133,7 +133,7 @@ export async function run<Result>(request: Request<Result>, options: RunOptions)
 
 /** The plan as it would run now, then its stages. */
 export function explain(plan: Plan): string {
-  const config = configuration();
+  const config = queryConfiguration();
   const plans = prepare([plan], config);
   const { lines, label } = describePlans(plans);
   const nodes = postOrder<PhysicalNode>(lower(plans, [PARTITIONS], config), dependenciesOf);

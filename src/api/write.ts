@@ -11,6 +11,7 @@ import { WRITERS } from '../io/formats.js';
 import { describePath } from '../io/io-errors.js';
 import { openFileTarget, openFolderTarget, openStreamTarget, type Target } from '../io/target.js';
 import { store } from '../partition/store.js';
+import { remoteOf } from '../physical/remote.js';
 import type { Outflow } from '../physical/stages.js';
 import type { PieceLabel } from '../physical/task.js';
 import { checkKey, wrongDType } from '../plan/expressions.js';
@@ -105,12 +106,15 @@ export async function write(
     options: format.options,
   };
 
+  const remote = remoteOf(configuration());
   // The query starts while the target opens, so that it holds its inputs from this call on.
   const opening: Promise<Target> = stream
     ? Promise.resolve(openStreamTarget(stream, options.signal))
-    : (partitionBy.length > 0 ? openFolderTarget : openFileTarget)(path);
+    : (partitionBy.length > 0 ? openFolderTarget : openFileTarget)(path, remote !== undefined);
   const failure = new AbortController();
   const opened = opening.catch((error) => failure.abort(error));
+  const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+  const copier = remote?.copier(signal);
   const warnings = new Set<string>();
   const files = new Map<string, { readonly assembler: Assembler; readonly name: string }>();
 
@@ -143,13 +147,16 @@ export async function write(
       const { folder, note } = label as PieceLabel;
       const { assembler, name } = await fileIn(folder);
       await writeFrame(assembler.before(note, rows), name);
-      await (await opening).write(store.read(piece).subarray(piece.values, piece.values + rows), name);
+      const target = await opening;
+      if (target.reserve && copier?.reaches(piece.slab))
+        await copier.copy(piece.slab, piece.values, await target.reserve(rows, name));
+      else await target.write(store.read(piece).subarray(piece.values, piece.values + rows), name);
     },
   };
 
   try {
-    const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
     await run({ plan, delivery, take: () => undefined }, { ...options, signal });
+    await copier?.finish();
     // Without rows there is still one file, which keeps the columns.
     if (files.size === 0) await fileIn('');
     for (const { assembler, name } of files.values()) {
@@ -159,6 +166,7 @@ export async function write(
     for (const warning of warnings) configuration().onWarning(`${describePath(path)} ${warning}`);
     await (await opening).commit();
   } finally {
+    await copier?.stop();
     await (await opened)?.discard();
   }
 }

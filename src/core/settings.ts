@@ -1,6 +1,7 @@
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { fitToBudget } from './budget.js';
-import { BOOLEAN, checkOptions, FUNCTION, STRING, wholeNumber } from './checks.js';
+import { BOOLEAN, checkOptions, FUNCTION, type Rule, STRING, wholeNumber } from './checks.js';
+import { Cluster } from './cluster.js';
 
 /** What `configure` sets. Sizes are in bytes. */
 export interface Settings {
@@ -21,6 +22,8 @@ export interface Settings {
   readonly optimize: boolean;
   /** Receives each warning. Default: `process.emitWarning`. */
   readonly onWarning: (message: string) => void;
+  /** A cluster to run tasks on, from `connectCluster` of `shardframe/cluster`. Default: none, and so worker threads. */
+  readonly executor: Cluster | undefined;
 }
 
 const KIB = 2 ** 10;
@@ -122,6 +125,16 @@ const DEFAULT_TUNING = {
   taskAttempts: 3,
   /** Idle workers and free slabs are given up after this long. */
   idleMilliseconds: 5000,
+  /** An agent that has been silent for this long loses its tasks to others. */
+  lockMilliseconds: 5000,
+  /** How often a driver counts agents, and agents look for stalled and cancelled tasks. */
+  pollMilliseconds: 500,
+  /** A driver that has been silent for this long is taken for dead, and its files are removed. */
+  expiryMilliseconds: 30 * 60_000,
+  /** A longer description goes through the storage folder, and Redis carries only its name. */
+  inlinePartBytes: 8 * KIB,
+  /** An agent copies about this much into a target at a time. */
+  copyBytes: 32 * MIB,
 };
 
 export type Tuning = Readonly<typeof DEFAULT_TUNING>;
@@ -140,10 +153,11 @@ function defaults(): Settings {
     splitBytes: 64 * MIB,
     optimize: true,
     onWarning: (message) => process.emitWarning(message, 'ShardframeWarning'),
+    executor: undefined,
   };
 }
 
-const RULES = {
+const RULES: Readonly<Record<keyof Settings, Rule>> = {
   threads: wholeNumber(0),
   memoryLimit: wholeNumber(1),
   tempDir: STRING,
@@ -151,6 +165,7 @@ const RULES = {
   splitBytes: wholeNumber(1),
   optimize: BOOLEAN,
   onWarning: FUNCTION,
+  executor: [(value) => value instanceof Cluster, 'the result of `await connectCluster(…)`'],
 };
 
 let asked: Settings & Tuning = { ...defaults(), ...DEFAULT_TUNING };
@@ -162,7 +177,7 @@ let current: Configuration = fitToBudget(asked);
  */
 export function configure(settings: Partial<Settings> = {}): Settings {
   checkOptions('configure', settings, RULES);
-  const { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning } = asked;
+  const { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning, executor } = asked;
   const standard = defaults();
   const changes = Object.entries(settings).map(([name, value]) => [
     name,
@@ -170,7 +185,7 @@ export function configure(settings: Partial<Settings> = {}): Settings {
   ]);
   asked = { ...asked, ...Object.fromEntries(changes) };
   current = fitToBudget(asked);
-  return { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning };
+  return { threads, memoryLimit, tempDir, partitionRows, splitBytes, optimize, onWarning, executor };
 }
 
 /** Sets the given thresholds and restores all others. */
@@ -181,4 +196,13 @@ export function tune(tuning: Partial<Tuning> = {}): void {
 
 export function configuration(): Configuration {
   return current;
+}
+
+/** What a query is planned by. On a cluster, tasks are as many and as large as suits its agents. */
+export function queryConfiguration(): Configuration {
+  if (!asked.executor) return current;
+  const { threads, threadBytes } = asked.executor.capacity;
+  const { memoryLimit, workingBytes } = current;
+  const fitted = fitToBudget({ ...asked, threads: 1, memoryLimit: threadBytes });
+  return { ...fitted, threads, memoryLimit, workingBytes };
 }

@@ -88,6 +88,11 @@ function setListening(isOn: boolean): void {
   for (const signal of SIGNALS) process.prependListener(signal, onSignal);
 }
 
+/** Whether `temporaryPath` could have given a file or a folder this name. */
+export function isTemporaryName(name: string): boolean {
+  return NAME.test(name);
+}
+
 /** A new path in a folder. Whatever is made there is removed with the process, until `forgetTemporary`. */
 export function temporaryPath(folder: string, prefix: '' | '.'): string {
   if (!swept.has(folder)) sweep(folder);

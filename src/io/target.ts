@@ -1,6 +1,6 @@
 // Writing, all or nothing: bytes go to a hidden file or folder beside the target, which a rename puts in its place.
-import { type Dirent, renameSync } from 'node:fs';
-import { appendFile, chmod, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
+import { constants, type Dirent, renameSync, statfsSync } from 'node:fs';
+import { chmod, type FileHandle, mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
@@ -8,9 +8,18 @@ import { ShardframeError } from '../core/errors.js';
 import { forgetTemporary, temporaryPath } from '../core/temporary.js';
 import { describePath, ioError } from './io-errors.js';
 
+/** Bytes of a hidden file that are left for another process to fill. */
+export interface TargetRange {
+  readonly path: string;
+  readonly offset: number;
+  readonly length: number;
+}
+
 export interface Target {
   /** Appends, to the file at a relative path if the target is a folder. The bytes may be reused once this resolves. */
   write(bytes: Uint8Array, file: string): Promise<void>;
+  /** Appends a range that must be filled before `commit`. What takes its bytes only in order has no such method. */
+  readonly reserve?: (length: number, file: string) => Promise<TargetRange>;
   commit(): Promise<void>;
   /** Leaves things as they were, as far as that can be done, unless `commit` has succeeded. */
   discard(): Promise<void>;
@@ -20,6 +29,30 @@ function failing(path: string): (cause: unknown) => never {
   return (cause) => {
     throw ioError('write', path, cause);
   };
+}
+
+const NFS = 0x6969;
+const CREATE = constants.O_CREAT | constants.O_EXCL;
+const OWNER_WRITES = 0o200;
+
+/**
+ * For opening a file of which other machines write other ranges. Unless a write is synchronous, Linux's NFS client
+ * may widen it to a whole page, and so overwrite a neighbour's bytes with stale ones.
+ */
+export function sharedWriteFlags(path: string): number {
+  return constants.O_WRONLY | (statfsSync(dirname(path)).type === NFS ? constants.O_DSYNC : 0);
+}
+
+function writeFlags(path: string, isShared: boolean): number {
+  return isShared ? sharedWriteFlags(path) : constants.O_WRONLY;
+}
+
+/** With no position, it writes where the last write ended. */
+export async function writeAll(handle: FileHandle, bytes: Uint8Array, position?: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    const at = position === undefined ? null : position + done;
+    done += (await handle.write(bytes, done, bytes.length - done, at)).bytesWritten;
+  }
 }
 
 /** A link is written through. */
@@ -44,25 +77,33 @@ async function besideTarget<Made>(final: string, make: (temporary: string) => Pr
   }
 }
 
-export async function openFileTarget(path: string): Promise<Target> {
+/** `isShared` says that other machines may fill ranges of it. */
+export async function openFileTarget(path: string, isShared = false): Promise<Target> {
   const failed = failing(path);
   const { existing, final } = await placeOf(path);
   // A device or a pipe is written directly, and must never be replaced.
   const replaces = existing?.isFile() ?? true;
+  const mode = existing && existing.mode | (isShared ? OWNER_WRITES : 0);
   const {
     temporary,
     remove,
     made: handle,
   } = await besideTarget(final, (hidden) =>
-    replaces ? open(hidden, 'wx', existing?.mode) : open(path, 'w'),
+    replaces ? open(hidden, writeFlags(hidden, isShared) | CREATE, mode) : open(path, 'w'),
   ).catch(failed);
-  if (replaces && existing) await handle.chmod(existing.mode).catch(() => undefined);
+  if (replaces && mode) await handle.chmod(mode).catch(() => undefined);
+  let size = 0;
+  const append = (length: number): TargetRange => {
+    size += length;
+    return { path: temporary, offset: size - length, length };
+  };
   return {
-    async write(bytes) {
-      for (let done = 0; done < bytes.length; )
-        done += (await handle.write(bytes, done).catch(failed)).bytesWritten;
-    },
+    write: (bytes) =>
+      writeAll(handle, bytes, replaces ? append(bytes.length).offset : undefined).catch(failed),
+    reserve: replaces ? async (length) => append(length) : undefined,
     async commit() {
+      if (replaces && existing && mode !== existing.mode)
+        await handle.chmod(existing.mode).catch(() => undefined);
       await handle.close().catch(failed);
       if (replaces) await rename(temporary, final).catch(failed);
     },
@@ -81,7 +122,7 @@ function isReplaceable(entry: Dirent): boolean {
 }
 
 /** The whole folder is replaced, so no file of an earlier write stays. One that holds anything else is refused. */
-export async function openFolderTarget(path: string): Promise<Target> {
+export async function openFolderTarget(path: string, isShared = false): Promise<Target> {
   const failed = failing(path);
   const { existing, final } = await placeOf(path);
   const foreign =
@@ -96,15 +137,21 @@ export async function openFolderTarget(path: string): Promise<Target> {
   }
   const { temporary, remove } = await besideTarget(final, mkdir).catch(failed);
   if (existing) await chmod(temporary, existing.mode).catch(() => undefined);
-  const begun = new Set<string>();
+  const sizes = new Map<string, number>();
+  // Files are opened for each piece, as there may be more of them than descriptors.
+  const append = async (length: number, file: string, bytes?: Uint8Array): Promise<TargetRange> => {
+    const range = { path: join(temporary, file), offset: sizes.get(file) ?? 0, length };
+    const isNew = !sizes.has(file);
+    sizes.set(file, range.offset + length);
+    if (isNew) await mkdir(dirname(range.path), { recursive: true });
+    if (!isNew && !bytes) return range;
+    const handle = await open(range.path, writeFlags(range.path, isShared) | (isNew ? CREATE : 0));
+    await writeAll(handle, bytes ?? new Uint8Array(), range.offset).finally(() => handle.close());
+    return range;
+  };
   return {
-    // Files are opened for each piece, as there may be more of them than descriptors.
-    async write(bytes, file) {
-      const isNew = !begun.has(file);
-      begun.add(file);
-      if (isNew) await mkdir(dirname(join(temporary, file)), { recursive: true }).catch(failed);
-      await appendFile(join(temporary, file), bytes, { flag: isNew ? 'ax' : 'a' }).catch(failed);
-    },
+    write: async (bytes, file) => void (await append(bytes.length, file, bytes).catch(failed)),
+    reserve: (length, file) => append(length, file).catch(failed),
     async commit() {
       const old = `${temporary}.old`;
       // Not awaited, so that no signal is handled while the target is missing.

@@ -1,7 +1,7 @@
 // A partition whose buffers still lie elsewhere, and the one way that they get into a slab.
 
 import { ABSENT, type Chunk, type Partition } from './partition.js';
-import { type Slab, writeSlab } from './slab.js';
+import { isSpilled, readSlab, type Slab, type SlabPlace, writeSlab } from './slab.js';
 
 /** Bytes that are looked up when needed, as a view of WebAssembly memory dies when the memory grows. */
 export interface Piece {
@@ -73,5 +73,30 @@ export function writeDrafts(rows: number, drafts: readonly ChunkDraft[], slab: S
     dictionary: draft.dictionary && { rows: draft.dictionary.rows, chunk: write(draft.dictionary.draft) },
     children: draft.children?.map(write),
   });
-  return { rows, columns: drafts.map(write) };
+  slab.partition = { rows, columns: drafts.map(write) };
+  return slab.partition;
+}
+
+/** The drafts of chunks that `writeDrafts` gave. Written again, their buffers get the same offsets. */
+export function draftsOf(chunks: readonly Chunk[], place: SlabPlace): ChunkDraft[] {
+  return chunks.map(({ validity, values, bytes, end = 0, dictionary, children }) => {
+    const piece = (start: number, ...later: number[]): Piece | undefined => {
+      if (start === ABSENT) return undefined;
+      const byteLength = Math.max((later.find((offset) => offset !== ABSENT) ?? end) - start, 0);
+      const view = () => {
+        if (!isSpilled(place)) return place.subarray(start, start + byteLength);
+        const copy = Buffer.allocUnsafe(byteLength);
+        readSlab(place, start, byteLength, copy, 0);
+        return copy;
+      };
+      return { byteLength, view };
+    };
+    return {
+      validity: piece(validity, values, bytes),
+      values: piece(values, bytes),
+      bytes: piece(bytes),
+      dictionary: dictionary && { rows: dictionary.rows, draft: draftsOf([dictionary.chunk], place)[0] },
+      children: children && draftsOf(children, place),
+    };
+  });
 }

@@ -1,13 +1,21 @@
-// A slab holds the buffers of one partition, in shared memory or in a spill file. It never moves, so any
-// thread can use its place for as long as the slab is held.
-import { readSync, writeSync } from 'node:fs';
-import { ioError } from '../core/file-errors.js';
+// A slab holds the buffers of one partition, in shared memory, a spill file or a cluster's storage. It never
+// moves, so any thread can use its place for as long as the slab is held.
+import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
+import { ShardframeError } from '../core/errors.js';
+import { describePath, ioError } from '../core/file-errors.js';
+import type { Partition } from './partition.js';
 
-/** Descriptors belong to the process, and so are good on every thread. */
 export interface FilePlace {
   readonly path: string;
-  readonly descriptor: number;
+  /** Good on every thread of the process. A cluster's files are too many to keep open, and have none. */
+  readonly descriptor?: number;
   readonly offset: number;
+}
+
+/** Where a slab lies in a file. */
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
 }
 
 export type SlabPlace = Uint8Array | FilePlace;
@@ -15,12 +23,47 @@ export type SlabPlace = Uint8Array | FilePlace;
 export interface Slab {
   readonly id: number;
   readonly place: SlabPlace;
+  /** What has been written to it. */
+  partition?: Partition;
 }
 
 export type SlabReader = (slab: number) => SlabPlace;
 
 export function isSpilled(place: SlabPlace): place is FilePlace {
-  return 'descriptor' in place;
+  return 'path' in place;
+}
+
+/** A task reads a partition's columns together, and seldom goes back to one. */
+const MOST_OPEN_FILES = 32;
+/** The cluster's files that this thread has open, oldest first. */
+const openFiles = new Map<string, number>();
+
+function descriptorOf({ path, descriptor = openFiles.get(path) }: FilePlace): number {
+  if (descriptor !== undefined) return descriptor;
+  if (openFiles.size >= MOST_OPEN_FILES) closeSlabFiles([...openFiles.keys()].slice(0, 1));
+  const opened = openStored(path);
+  openFiles.set(path, opened);
+  return opened;
+}
+
+/** Opens a file of a cluster's storage, which is never a link. */
+export function openStored(path: string): number {
+  try {
+    return openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW);
+  } catch (cause) {
+    if (Object(cause).code !== 'ENOENT') throw ioError("read the cluster's file", path, cause);
+    const message = `The cluster's file ${describePath(path)} is gone. What a cluster has computed lasts until its close(), or until its driver has long been silent. Compute it again.`;
+    throw new ShardframeError('IO', message, { cause, file: path });
+  }
+}
+
+/** A removed file keeps its space for as long as it is open. */
+export function closeSlabFiles(paths: Iterable<string> = openFiles.keys()): void {
+  for (const path of paths) {
+    const descriptor = openFiles.get(path);
+    if (descriptor !== undefined) closeSync(descriptor);
+    openFiles.delete(path);
+  }
 }
 
 export function bufferOver({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
@@ -48,9 +91,10 @@ export function readSlab(
     return;
   }
   try {
+    const descriptor = descriptorOf(place);
     for (let done = 0; done < length; ) {
       const wanted = Math.min(length - done, MOST_CALL_BYTES);
-      const count = readSync(place.descriptor, into, offset + done, wanted, place.offset + start + done);
+      const count = readSync(descriptor, into, offset + done, wanted, place.offset + start + done);
       if (count === 0) throw new Error('something else has cut it short. Run the job again.');
       done += count;
     }
@@ -67,9 +111,12 @@ export function writeSlab(place: SlabPlace, start: number, bytes: Uint8Array): v
   try {
     for (let done = 0; done < bytes.length; ) {
       const wanted = Math.min(bytes.length - done, MOST_CALL_BYTES);
-      done += writeSync(place.descriptor, bytes, done, wanted, place.offset + start + done);
+      done += writeSync(descriptorOf(place), bytes, done, wanted, place.offset + start + done);
     }
   } catch (cause) {
-    throw ioError('spill (see tempDir in configure) to', place.path, cause);
+    const action = place.path.endsWith('.spill')
+      ? 'spill (see tempDir in configure) to'
+      : "write the cluster's file";
+    throw ioError(action, place.path, cause);
   }
 }

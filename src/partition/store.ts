@@ -11,7 +11,7 @@ import { type Configuration, configuration } from '../core/settings.js';
 import { aligned } from './draft.js';
 import { ABSENT, type Chunk } from './partition.js';
 import { FileSegment, MemorySegment, type Segment } from './segments.js';
-import { isSpilled, readSlab, type Slab, type SlabPlace } from './slab.js';
+import { type FilePlace, isSpilled, readSlab, type Slab, type SlabPlace } from './slab.js';
 
 /** Small slabs have small segments, so that a small result does not keep a large one from being given back. */
 const SMALL_SLAB_BYTES = 2 ** 18;
@@ -43,10 +43,13 @@ interface Spot {
   readonly offset: number;
 }
 
-interface Entry extends Spot {
+interface Entry {
+  readonly slab: Slab;
+  /** A slab in a cluster's storage has none. */
+  readonly spot?: Spot;
   readonly size: number;
-  readonly place: SlabPlace;
   holders: number;
+  whenFreed?: (() => void)[];
 }
 
 function spotIn(segments: Iterable<Segment>, size: number): Spot | undefined {
@@ -92,15 +95,27 @@ class Store {
     const inMemory = () => this.#inMemory(size, isBrief, config);
     const spot = inMemory() ?? (this.#reclaim() ? inMemory() : undefined) ?? this.#onDisk(size, config);
     const place = spot.segment.placeOf(spot.offset, size);
-    const id = this.#nextId++;
-    this.#leased.set(id, { ...spot, size, place, holders: 1 });
-    this.leasedBytes += size;
+    const slab = this.#enter(place, size, spot);
     if (!isSpilled(place)) this.residentBytes += size;
     for (const watcher of this.watchers) watcher(this.residentBytes);
-    return { id, place };
+    return slab;
   }
 
-  readonly placeOf = (slab: number): SlabPlace => this.#entry(slab).place;
+  /** Counts the holders of a slab that an agent has written. It is held once. */
+  adopt(place: FilePlace, size: number): Slab {
+    return this.#enter(place, size);
+  }
+
+  whenFreed(slab: number, action: () => void): void {
+    const entry = this.#entry(slab);
+    entry.whenFreed = [...(entry.whenFreed ?? []), action];
+  }
+
+  slabOf(slab: number): Slab {
+    return this.#entry(slab).slab;
+  }
+
+  readonly placeOf = (slab: number): SlabPlace => this.#entry(slab).slab.place;
 
   /** The memory that a chunk's offsets refer to. Of a spilled slab, only the chunk's own buffers are read. */
   read({ slab, validity, values, end = 0 }: Chunk): Buffer {
@@ -166,9 +181,19 @@ class Store {
     return { segment, offset: segment.take(size) ?? 0 };
   }
 
-  #free(slab: number, { segment, offset, size }: Entry): void {
+  #enter(place: SlabPlace, size: number, spot?: Spot): Slab {
+    const slab = { id: this.#nextId++, place };
+    this.#leased.set(slab.id, { slab, spot, size, holders: 1 });
+    this.leasedBytes += size;
+    return slab;
+  }
+
+  #free(slab: number, { spot, size, whenFreed }: Entry): void {
     this.#leased.delete(slab);
     this.leasedBytes -= size;
+    for (const action of whenFreed ?? []) action();
+    if (!spot) return;
+    const { segment, offset } = spot;
     segment.give(offset, size);
     if (segment instanceof MemorySegment) this.residentBytes -= size;
     if (segment.usedBytes > 0) return;

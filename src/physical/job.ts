@@ -67,7 +67,7 @@ export class Job {
 
   /** Gives the task of a program for each source. */
   tasksOf(program: Program, tables: Task['tables'] = []): (source: TaskSource) => Task {
-    const { onWarning: _, ...plain } = this.config;
+    const { onWarning: _, executor: __, ...plain } = this.config;
     const vectorRows = Math.min(
       plain.vectorRows,
       Math.max(LEAST_VECTOR_ROWS, Math.floor(BATCH_VALUES / countSteps(program))),

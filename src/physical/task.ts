@@ -9,6 +9,7 @@ import type { FileSplit, Layout, ReadReport, ReadRequest } from '../io/format.js
 import type { AccumulatorSpec } from '../kernels/group-states.js';
 import type { SortField } from '../kernels/sorting.js';
 import { type Partition, slabsOf } from '../partition/partition.js';
+import type { Extent } from '../partition/slab.js';
 import type { FunctionName } from '../plan/functions.js';
 import type { CallOptions, JoinKind } from '../plan/nodes.js';
 import type { UserCall } from '../plan/user-functions.js';
@@ -174,6 +175,8 @@ export interface TaskReport extends ReadReport {
   readonly milliseconds: number;
   /** The name of the agent that ran it, on a cluster. */
   readonly agent?: string;
+  /** Of a task that wrote a file of its own: where each slab lies in it, by id. */
+  readonly extents?: readonly Extent[];
 }
 
 export interface TaskResult extends TaskReport {
@@ -207,6 +210,18 @@ export function userCallsIn(program: Program): UserCall[] {
     if (step.op === 'operator') return userCallsIn(step.next ?? []);
     return step.op === 'call' && step.name === 'user' ? [step.options as UserCall] : [];
   });
+}
+
+/** The dtypes of an output that holds the rows which reach its operator. */
+export function dtypesOfOutput(program: Program, output: number): readonly DType[] | undefined {
+  for (const step of program) {
+    if (step.op !== 'operator') continue;
+    const { spec, dtypes, next = [] } = step;
+    const keepsRows = (spec.kind === 'collect' || spec.kind === 'shuffle') && spec.output === output;
+    const found = keepsRows ? dtypes : dtypesOfOutput(next, output);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 const closureCallers = new WeakMap<Program, boolean>();

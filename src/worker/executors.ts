@@ -1,4 +1,6 @@
+import { configuration, type Settings } from '../core/settings.js';
 import type { Queues } from '../physical/job.js';
+import { remoteOf } from '../physical/remote.js';
 import { callsClosure, type Task, type TaskResult } from '../physical/task.js';
 import { type Executor, TaskQueue } from '../scheduler/queue.js';
 import { inlineExecutor } from './inline-executor.js';
@@ -28,7 +30,7 @@ function sparingLastThread(
   };
 }
 
-export function queuesFor(threads: number): Queues {
+function localQueues(threads: number): Queues {
   const inline = new TaskQueue(inlineExecutor);
   if (threads === 0) return { inline, parallel: inline };
   const pool =
@@ -41,7 +43,21 @@ export function queuesFor(threads: number): Queues {
   return { inline, parallel: sparingLastThread(pool, inline) };
 }
 
+export function queuesFor(settings: Settings): Queues {
+  const local = localQueues(settings.threads);
+  const remote = remoteOf(settings);
+  if (!remote) return local;
+  const parallel: Executor<Task, TaskResult> = {
+    get slots() {
+      return remote.slots;
+    },
+    // A closure cannot leave its process, so its tasks stay on this machine.
+    run: (task, signal) => (callsClosure(task.program) ? local.parallel : remote).run(task, signal),
+  };
+  return { inline: local.inline, parallel };
+}
+
 /** Starts the threads ahead of work that is sure to need them. */
 export async function warmUp(threads: number): Promise<void> {
-  if (threads > 0) (await import('./pool-executor.js')).poolOf(threads);
+  if (threads > 0 && !configuration().executor) (await import('./pool-executor.js')).poolOf(threads);
 }

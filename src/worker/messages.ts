@@ -58,11 +58,17 @@ export function isUserFailure(error: unknown): error is Error {
   return error instanceof Error && error.name === USER_FAILURE;
 }
 
-export interface Assignment {
-  readonly task: Task;
-  readonly news?: CategoryNews;
+/** Where a task's slabs are, if the store does not have them. */
+export interface Placement {
   /** The place of each slab that the task reads. */
   readonly slabs: ReadonlyMap<number, SlabPlace>;
+  /** The path of a file to make for those that it writes. */
+  readonly output?: string;
+}
+
+export interface Assignment extends Placement {
+  readonly task: Task;
+  readonly news?: CategoryNews;
   /** In shared memory, so that a busy worker sees it turn to 1. */
   readonly cancelled: Int32Array;
   readonly coordinator: MessagePort;

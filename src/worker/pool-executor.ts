@@ -1,5 +1,6 @@
 // Runs tasks on worker threads. Import it on first use: a small job never needs it.
 
+import { rmSync } from 'node:fs';
 import { MessageChannel } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { Piscina } from 'piscina';
@@ -7,7 +8,14 @@ import { messageOf, ShardframeError } from '../core/errors.js';
 import { configuration } from '../core/settings.js';
 import { store } from '../partition/store.js';
 import { slabsReadBy, type Task, type TaskReport, type TaskResult } from '../physical/task.js';
-import { type Assignment, type Coordinator, type Outcome, outcomeOf, unwrap } from './messages.js';
+import {
+  type Assignment,
+  type Coordinator,
+  type Outcome,
+  outcomeOf,
+  type Placement,
+  unwrap,
+} from './messages.js';
 import { withServices } from './services.js';
 import { CategorySender } from './shared-categories.js';
 
@@ -82,6 +90,8 @@ class Thread {
 }
 
 const pools = new Map<number, Pool>();
+/** In place of the usual wait, if set. */
+let idleMilliseconds: number | undefined;
 
 /** All queries share it. Its threads never keep the process alive, and end when they have long been idle. */
 class Pool {
@@ -113,7 +123,7 @@ class Pool {
       if (this.#idle.length < this.#size) return;
       pools.delete(this.#size);
       for (const thread of this.#idle) thread.end();
-    }, configuration().idleMilliseconds).unref();
+    }, idleMilliseconds ?? configuration().idleMilliseconds).unref();
   }
 }
 
@@ -124,10 +134,18 @@ export function poolOf(threads: number): Pool {
   return pool;
 }
 
-function attempt(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
+/** Starts the threads, and lets them be idle for so long from now on. */
+export function keepThreads(threads: number, milliseconds: number): void {
+  idleMilliseconds = milliseconds;
+  poolOf(threads);
+}
+
+function attempt(threads: number, task: Task, signal: AbortSignal, given?: Placement): Promise<TaskResult> {
   return withServices(task, signal, async (services) => {
     signal.throwIfAborted();
-    const slabs = new Map(slabsReadBy(task).map((slab) => [slab, store.placeOf(slab)]));
+    const placement = given ?? {
+      slabs: new Map(slabsReadBy(task).map((slab) => [slab, store.placeOf(slab)])),
+    };
     const { port1, port2 } = new MessageChannel();
     const coordinator: Coordinator = {
       lease: (bytes, isBrief) => outcomeOf(() => services.lease(bytes, isBrief)),
@@ -136,7 +154,7 @@ function attempt(threads: number, task: Task, signal: AbortSignal): Promise<Task
     expose(coordinator, port1 as unknown as Endpoint);
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
     try {
-      return unwrap(await poolOf(threads).run({ task, slabs, cancelled, coordinator: port2 }, signal));
+      return unwrap(await poolOf(threads).run({ task, ...placement, cancelled, coordinator: port2 }, signal));
     } finally {
       port1.close();
     }
@@ -144,11 +162,17 @@ function attempt(threads: number, task: Task, signal: AbortSignal): Promise<Task
 }
 
 /** A task changes nothing but the slabs that it leases, so one whose thread dies can simply run again. */
-export async function runOnPool(threads: number, task: Task, signal: AbortSignal): Promise<TaskResult> {
+export async function runOnPool(
+  threads: number,
+  task: Task,
+  signal: AbortSignal,
+  placement?: Placement,
+): Promise<TaskResult> {
   for (let left = task.settings.taskAttempts - 1; ; left--) {
     try {
-      return await attempt(threads, task, signal);
+      return await attempt(threads, task, signal, placement);
     } catch (error) {
+      if (placement?.output) rmSync(placement.output, { force: true });
       if (!(error instanceof WorkerDeath) || left <= 0) throw error;
     }
   }

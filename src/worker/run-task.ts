@@ -4,6 +4,7 @@ import { threadId } from 'node:worker_threads';
 import type { DType } from '../core/dtype.js';
 import { untilAborted } from '../core/waiting.js';
 import type { SplitReading } from '../io/format.js';
+import type { SlabFile } from '../io/ipc/slab-file.js';
 import { readSplit } from '../io/read-split.js';
 import { ChunkReader } from '../kernels/chunk-reader.js';
 import { Arena } from '../kernels/heap.js';
@@ -12,7 +13,7 @@ import type { Batch } from '../kernels/vector.js';
 import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
 import type { Partition } from '../partition/partition.js';
 import type { SlabReader } from '../partition/slab.js';
-import type { Task, TaskReport } from '../physical/task.js';
+import { dtypesOfOutput, type Task, type TaskReport } from '../physical/task.js';
 import { lastingFor } from './lasting.js';
 import type { Services } from './messages.js';
 import type { TaskContext } from './operator.js';
@@ -21,6 +22,8 @@ import { ProgramRunner } from './program-runner.js';
 /** What a task needs from the thread that runs it. */
 export interface TaskHost extends Services {
   readonly placeOf: SlabReader;
+  /** On an agent, the task's slabs go here and none is leased. */
+  readonly file?: SlabFile;
   /** On the calling thread, where nothing else can stop a request to a server. */
   readonly signal?: AbortSignal;
   /** Asked between batches. */
@@ -106,7 +109,9 @@ export async function runTask(
       );
     },
     async emit(output, rows, drafts, extras) {
-      const slab = await host.lease(sizeOfDrafts(drafts), extras?.label !== undefined);
+      const slab =
+        host.file?.lease(rows, drafts, dtypesOfOutput(program, output)) ??
+        (await host.lease(sizeOfDrafts(drafts), extras?.label !== undefined));
       outputs[output] ??= [];
       outputs[output].push({ ...writeDrafts(rows, drafts, slab), ...extras });
     },
@@ -124,7 +129,15 @@ export async function runTask(
     const rows = await drive(batches, runner, context);
     const read = reading?.report() ?? { bytesRead: 0 };
     const milliseconds = performance.now() - began;
-    return { rows, outputs, ...read, milliseconds, thread: threadId, workingBytes: memory.bytes.length };
+    return {
+      rows,
+      outputs,
+      ...read,
+      milliseconds,
+      thread: threadId,
+      workingBytes: memory.bytes.length,
+      extents: host.file?.extents,
+    };
   } finally {
     context.lasting.end();
     arena.free();

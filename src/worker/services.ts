@@ -45,6 +45,9 @@ export async function withServices(
   try {
     const report = await run(services);
     store.workingBytes.set(report.thread, report.workingBytes);
+    // Another thread wrote to its own copies of the slabs' records.
+    for (const partition of account.slabs.length > 0 ? report.outputs.flat() : [])
+      if (partition?.columns[0]) store.slabOf(partition.columns[0].slab).partition = partition;
     return { ...report, ...account };
   } catch (caught) {
     store.release(account.slabs);

@@ -2,6 +2,7 @@
 
 import { type Endpoint, transfer, wrap } from 'comlink';
 import { internalError } from '../core/errors.js';
+import { closeSlabFiles } from '../partition/slab.js';
 import type { TaskReport } from '../physical/task.js';
 import { type Assignment, type Coordinator, type Outcome, outcomeOf, unwrap } from './messages.js';
 import { runTask, type TaskHost } from './run-task.js';
@@ -11,6 +12,7 @@ export default function runAssignment({
   task,
   news,
   slabs,
+  output,
   cancelled,
   coordinator,
 }: Assignment): Promise<Outcome<TaskReport>> {
@@ -26,5 +28,14 @@ export default function runAssignment({
     callClosure: async (request) =>
       unwrap(await remote.callClosure(transfer(request, [request.input.bytes.buffer]))),
   };
-  return outcomeOf(() => runTask(unpackCategories(task, news), host)).finally(() => coordinator.close());
+  return outcomeOf(async () => {
+    const unpacked = unpackCategories(task, news);
+    const file = output ? new (await import('../io/ipc/slab-file.js')).SlabFile(output) : undefined;
+    try {
+      return await runTask(unpacked, { ...host, file });
+    } finally {
+      closeSlabFiles();
+      file?.close();
+    }
+  }).finally(() => coordinator.close());
 }

@@ -1,0 +1,22 @@
+/** What a cluster's agents offer between them. */
+export interface Capacity {
+  readonly threads: number;
+  /** The budget of the thread that has least, since a task may go to any. */
+  readonly threadBytes: number;
+}
+
+/** A connection to a cluster, from `connectCluster` of `shardframe/cluster`. It is the value of the `executor` setting. */
+export abstract class Cluster {
+  /** @internal As last seen. */
+  abstract readonly capacity: Capacity;
+
+  /**
+   * Disconnects, so that the script can exit, and removes this connection's files. Queries that are running fail,
+   * and frames that were computed or persisted on the cluster can no longer be read.
+   */
+  abstract close(): Promise<void>;
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

@@ -1,0 +1,135 @@
+// Slabs in a cluster's storage. Each is the body of a record batch in an Arrow IPC stream of its own, and a file is
+// such streams one after another. The engine reads the bodies by range; the framing is for other tools.
+// It loads apache-arrow, so import it on first use.
+import { closeSync, openSync } from 'node:fs';
+import * as Arrow from 'apache-arrow';
+import {
+  BufferRegion,
+  DictionaryBatch,
+  FieldNode,
+  Message,
+  RecordBatch,
+} from 'apache-arrow/ipc/metadata/message';
+import { childDTypes, type DType } from '../../core/dtype.js';
+import { aligned, type ChunkDraft, type Piece } from '../../partition/draft.js';
+import { bufferOver, type Extent, type Slab, writeSlab } from '../../partition/slab.js';
+import { fieldOf } from '../../partition/to-arrow.js';
+import { ioError } from '../io-errors.js';
+import { framed } from './encoder.js';
+
+const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
+
+function countNulls(validity: Piece | undefined, rows: number): number {
+  if (!validity) return 0;
+  const bits = validity.view();
+  let valid = rows % 8 > 0 ? BITS_SET[bits[rows >>> 3] & ((1 << (rows % 8)) - 1)] : 0;
+  for (let at = 0; at < rows >>> 3; at++) valid += BITS_SET[bits[at]];
+  return rows - valid;
+}
+
+/** Given categories stay codes: their list may be longer than the slab. Without a dtype, values are opaque bytes. */
+function leafType({ values, bytes }: ChunkDraft, rows: number, dtype: DType | undefined): Arrow.DataType {
+  if (dtype) return fieldOf('', dtype, () => (bytes ? new Arrow.Utf8() : new Arrow.Int32())).type;
+  if (bytes) return new Arrow.Binary();
+  const width = Math.floor((values?.byteLength ?? 0) / Math.max(rows, 1));
+  return width === 0 ? new Arrow.Bool() : width === 1 ? new Arrow.Uint8() : new Arrow.FixedSizeBinary(width);
+}
+
+/** Describes buffers that lie as `writeDrafts` puts them. */
+class Body {
+  /** Arrow wants a dictionary in a message of its own, so its few bytes are there as well as in the slab. */
+  readonly dictionaries: Buffer[] = [];
+  readonly #nodes: FieldNode[] = [];
+  readonly #regions: BufferRegion[] = [];
+  length = 0;
+
+  get batch(): RecordBatch {
+    return new RecordBatch(this.#nodes[0]?.length ?? 0, this.#nodes, this.#regions, null);
+  }
+
+  add(name: string, draft: ChunkDraft, rows: number, dtype: DType | undefined): Arrow.Field {
+    const { validity, values, bytes } = draft;
+    this.#nodes.push(new FieldNode(rows, countNulls(validity, rows)));
+    for (const piece of [validity, ...[values, bytes].filter((present) => present)]) {
+      this.#regions.push(new BufferRegion(this.length, piece?.byteLength ?? 0));
+      this.length += aligned(piece?.byteLength ?? 0);
+    }
+    return new Arrow.Field(name, this.#typeOf(draft, rows, dtype), true);
+  }
+
+  #typeOf(draft: ChunkDraft, rows: number, dtype: DType | undefined): Arrow.DataType {
+    const { values, dictionary, children } = draft;
+    if (dictionary) return this.#addDictionary(dictionary, dtype);
+    if (!children) return leafType(draft, rows, dtype);
+    const dtypes = dtype ? childDTypes(dtype) : [];
+    if (values) {
+      const items = bufferOver(values.view()).readUInt32LE(rows * 4);
+      return new Arrow.List(this.add('item', children[0], items, dtypes[0]));
+    }
+    const names = dtype?.kind === 'Struct' ? Object.keys(dtype.fields) : [];
+    return new Arrow.Struct(
+      children.map((child, at) => this.add(names[at] ?? `${at}`, child, rows, dtypes[at])),
+    );
+  }
+
+  #addDictionary({ rows, draft }: NonNullable<ChunkDraft['dictionary']>, dtype: DType | undefined) {
+    const id = this.dictionaries.length;
+    const body = new Body();
+    const { type } = body.add('', draft, rows, dtype);
+    const bytes = Buffer.alloc(body.length);
+    for (const [at, piece] of [draft.validity, draft.values, draft.bytes].entries())
+      if (piece) bytes.set(piece.view(), body.#regions[at].offset);
+    const message = Message.from(new DictionaryBatch(body.batch, id), body.length);
+    this.dictionaries.push(Buffer.concat([framed(message), bytes]));
+    this.length += body.length;
+    return new Arrow.Dictionary(type, new Arrow.Int32(), id);
+  }
+}
+
+/** The file is made by the first lease, and must not exist before. */
+export class SlabFile {
+  /** By slab id. */
+  readonly extents: Extent[] = [];
+  readonly #path: string;
+  #descriptor: number | undefined;
+  #size = 0;
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  /** Writes the frame, and leaves the body to `writeDrafts`. Columns are named by position. */
+  lease(rows: number, drafts: readonly ChunkDraft[], dtypes: readonly DType[] = []): Slab {
+    const path = this.#path;
+    const body = new Body();
+    const schema = new Arrow.Schema(drafts.map((draft, at) => body.add(`${at}`, draft, rows, dtypes[at])));
+    const head = Buffer.concat([
+      framed(Message.from(schema)),
+      ...body.dictionaries,
+      framed(Message.from(body.batch, body.length)),
+    ]);
+    const tail = framed();
+    this.#descriptor ??= this.#attempt(() => openSync(path, 'wx', 0o660));
+    const offset = this.#size + head.length;
+    const place = { path, descriptor: this.#descriptor, offset };
+    writeSlab(place, -head.length, head);
+    writeSlab(place, body.length, tail);
+    this.#size = offset + body.length + tail.length;
+    return { id: this.extents.push({ offset, size: body.length }) - 1, place };
+  }
+
+  /** Only then does a network file system promise the bytes to other machines, or tell that it is full. */
+  close(): void {
+    const descriptor = this.#descriptor;
+    this.#descriptor = undefined;
+    if (descriptor !== undefined) this.#attempt(() => closeSync(descriptor));
+  }
+
+  #attempt<Value>(action: () => Value): Value {
+    try {
+      return action();
+    } catch (cause) {
+      throw ioError("write the cluster's file", this.#path, cause);
+    }
+  }
+}
