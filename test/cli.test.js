@@ -122,6 +122,7 @@ test.each([
   ['convert sales.csv out.parquet --spreadsheet', 2, /for CSV/],
   ['count sales.csv --memory-limit lots', 2, /such as 512M/],
   ['count sales.csv --dtype zip=Text', 2, /spelt like Int64/],
+  ['worker --rediss=redis://user:secret@127.0.0.1', 2, /user:…@/],
   ['hed', 2, /Did you mean head/],
 ])('%s fails in one line, and writes nothing', (line, expected, message) => {
   const { status, stdout, stderr, cwd } = shardframe(line);

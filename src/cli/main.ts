@@ -6,6 +6,7 @@ import { addConvert } from './convert.js';
 import { addDescribe } from './describe.js';
 import { addCount, addHead, addSchema } from './inspect.js';
 import { complain } from './messages.js';
+import { addWorker } from './worker.js';
 
 const FAILED = 1;
 const MISUSED = 2;
@@ -25,7 +26,7 @@ const program = new Command('shardframe')
           .replaceAll('\n', ' '),
       ),
   });
-for (const add of [addSchema, addHead, addDescribe, addCount, addConvert]) add(program);
+for (const add of [addSchema, addHead, addDescribe, addCount, addConvert, addWorker]) add(program);
 
 // A reader that has seen enough, such as `head`, is no failure. Temporary files go with the process.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

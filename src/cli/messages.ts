@@ -28,6 +28,8 @@ const FLAGS: Readonly<Record<string, string>> = {
 /** A key in braces, or a name in camel case. */
 const OPTION = /(?<=\{ (?:\w+, )*|\}, )\w+(?=[:,]| \})|\b[a-z]+[A-Z]\w+/g;
 
+const PASSWORD = /(?<=:\/\/[^\s/:@]*:)\S+(?=@)/g;
+
 function withFlags(message: string): string {
   const names = new Set(message.match(OPTION)?.filter((name) => Object.hasOwn(FLAGS, name)));
   const pairs = [...names].map((name) => `${name} is ${FLAGS[name]}`);
@@ -35,7 +37,9 @@ function withFlags(message: string): string {
 }
 
 export function complain(problem: unknown): void {
-  process.stderr.write(`shardframe: ${printable(withFlags(messageOf(problem)))}\n`);
+  // A mistyped flag is quoted back with its value.
+  const message = messageOf(problem).replace(PASSWORD, '…');
+  process.stderr.write(`shardframe: ${printable(withFlags(message))}\n`);
 }
 
 export function warn(message: string): void {

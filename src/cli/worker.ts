@@ -1,0 +1,23 @@
+// worker: one agent of a cluster.
+import type { Command } from 'commander';
+import { parseCount, parseSize, repeated } from './arguments.js';
+
+export function addWorker(program: Command): void {
+  program
+    .command('worker')
+    .description('run the tasks of a cluster, until SIGTERM or Ctrl-C')
+    .option('--redis <url>', 'such as redis://host:6379 (default: $SHARDFRAME_REDIS_URL)')
+    .option('--threads <count>', 'tasks at a time (default: one per core)', parseCount)
+    .option('--memory-limit <size>', 'such as 4G (default: half of memory)', parseSize)
+    .option(
+      '--allow <folder>',
+      'where jobs may read, write and load modules; repeatable (default: here)',
+      repeated,
+    )
+    .action(async (options) => {
+      // biome-ignore lint/suspicious/noTsIgnore: the file comes with the cluster
+      // @ts-ignore
+      const { runAgent } = await import('../cluster/agent.js');
+      await runAgent(options);
+    });
+}
