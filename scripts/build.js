@@ -22,6 +22,28 @@ const { error } = await asc.main(
 );
 if (error) process.exit(1);
 
+/**
+ * In a CommonJS project, tsx turns these files into CommonJS but leaves `import()` alone, so a chunk that is loaded
+ * on first use would bring a second copy of the engine. `node -e` and the REPL have a `module` too, as a global.
+ */
+const loadChunksAlike = {
+  name: 'load-chunks-alike',
+  renderChunk: (code) =>
+    code.replace(
+      /\bimport\(("\.\/[^"]+")\)/g,
+      '(typeof module === "object" && module !== globalThis.module ? Promise.resolve(require($1)) : import($1))',
+    ),
+};
+
+/** `require` gets the very modules that `import` does, so a process has one engine. */
+const requireEntry = (name) => `try {
+  module.exports = require('./${name}.js');
+} catch (cause) {
+  if (cause.code !== 'ERR_REQUIRE_ESM') throw cause;
+  throw new Error('To require shardframe takes Node 20.19, 22.12 or later. Before those, use import().', { cause });
+}
+`;
+
 rmSync('dist', { recursive: true, force: true });
 // A few files rather than a hundred: every thread loads them before it can start.
 // The entries share their chunks, and so one copy of the engine's state.
@@ -34,7 +56,8 @@ await build({
     internals: 'src/internals.ts',
   },
   platform: 'node',
-  external: /^[^./]/,
+  plugins: [loadChunksAlike],
+  external: [/^[^./]/, ...(existsSync('src/cluster/agent.ts') ? [] : [/cluster\/agent/])],
   // comlink's main file is CommonJS, which Node would first have to scan for exports.
   output: { dir: 'dist', format: 'esm', paths: { comlink: 'comlink/dist/esm/comlink.mjs' } },
 });
@@ -47,3 +70,9 @@ try {
 } catch {
   process.exit(1);
 }
+// `require` and `import` load the same classes, so they share one set of types. Only CommonJS can serve both.
+writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+for (const folder of ['dist/types', 'dist/types/cluster'].filter(existsSync))
+  writeFileSync(`${folder}/index.d.mts`, "export * from './index.js';\n");
+writeFileSync('dist/index.cjs', requireEntry('index'));
+writeFileSync('dist/cluster.cjs', requireEntry('cluster'));
