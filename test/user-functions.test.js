@@ -318,6 +318,31 @@ underEverySetting(() => {
   });
 });
 
+test('mapBatches takes Arrow vectors back without loss', async () => {
+  const exact = DType.Datetime({ timeUnit: 'ns' });
+  const frame = dataframe(
+    {
+      at: ['2024-01-01T00:00:00.123456789'],
+      day: ['1969-12-31'],
+      price: ['1.50'],
+      tags: [['a']],
+      wait: [2000],
+      text: ['t'],
+    },
+    {
+      schema: { price: DType.Decimal({ scale: 2 }), wait: DType.Duration({ timeUnit: 's' }) },
+    },
+  ).cast({ at: exact, day: DType.Date });
+  const vectors = (batch) =>
+    Object.fromEntries(frame.columnNames.map((name) => [name, batch.getChild(name)]));
+  const back = frame.mapBatches(vectors, frame.schema);
+  expect(await back.cast({ at: DType.String }).toArray()).toEqual([
+    ['2024-01-01T00:00:00.123456789', new Date('1969-12-31'), '1.50', ['a'], 2000, 't'],
+  ]);
+  const otherUnit = { ...frame.schema, wait: DType.Duration({ timeUnit: 'ms' }) };
+  await expectFailure(frame.mapBatches(vectors, otherUnit).toArray(), 'DTYPE', /"wait".*Declare the former/);
+});
+
 test('head calls a function for its own rows only, and an unused one is never called', async () => {
   const calls = [];
   const frame = numbers().assign((d) => ({ y: d.col('v').map((v) => calls.push(v), DType.Int64) }));

@@ -1,11 +1,20 @@
 // The columns that mapRows and mapBatches are given back, checked against their schema.
-import type { Data, RecordBatch } from 'apache-arrow';
+import type { Data, Field, RecordBatch, Vector } from 'apache-arrow';
 import { isPlainObject } from '../core/checks.js';
-import { type DType, describeDType, dtypeEquals, type Schema } from '../core/dtype.js';
+import {
+  type DType,
+  describeDType,
+  dtypeEquals,
+  isNested,
+  isTemporal,
+  isTextual,
+  type Schema,
+} from '../core/dtype.js';
 import { invalidArgument, ShardframeError } from '../core/errors.js';
 import { RecordColumns } from '../core/records.js';
 import { countOf, describeValue, quoted } from '../core/text.js';
 import { dtypeOfArrow } from '../partition/arrow-types.js';
+import type { ChunkDraft } from '../partition/draft.js';
 import { ArrowImporter } from '../partition/from-arrow.js';
 import { draftValues, isSequence } from '../partition/from-values.js';
 import { type Parcel, parcelOf } from '../partition/parcel.js';
@@ -47,11 +56,40 @@ export function parcelOfRecords(
   return parcelOf(gathered.rows, Object.entries(schema).map(draft));
 }
 
-function parcelOfColumns(
+function draftArrow(column: Data, own: DType, dtype: DType, name: string, subject: string): ChunkDraft {
+  const where = `The column ${quoted(name)} of ${subject}`;
+  if (!dtypeEquals(own, dtype) && !(own.kind === 'Categorical' && isTextual(dtype))) {
+    const message = `${where} is ${describeDType(own)}, but ${describeDType(dtype)} in its schema.`;
+    throw new ShardframeError('DTYPE', `${message} Declare the former, and cast() afterwards.`, {
+      column: name,
+    });
+  }
+  const damaged = (problem: string) => invalidArgument(`${where} is damaged: ${problem}.`);
+  return new ArrowImporter(damaged).draft(column, dtype);
+}
+
+/** The values that an Arrow vector of times, Decimals or nested values iterates are not ours, so its buffers are read. */
+function draftVector(vector: Vector, field: Field, dtype: DType, subject: string): ChunkDraft | undefined {
+  const { name } = field;
+  const own = dtypeOfArrow(name, field, vector.data);
+  if (vector.length === 0 || !(isTemporal(own) || isNested(own) || own.kind === 'Decimal')) return undefined;
+  const [column, ...others] = vector.data.filter(({ length }) => length > 0);
+  if (others.length === 0) return draftArrow(column, own, dtype, name, subject);
+  throw invalidArgument(
+    `The column ${quoted(name)} of ${subject} is an Arrow vector of several chunks. Return an Arrow table instead.`,
+  );
+}
+
+function isVector(given: unknown): given is Vector {
+  return Array.isArray(Object(given).data) && typeof Object(given).type?.typeId === 'number';
+}
+
+async function parcelOfColumns(
   columns: Readonly<Record<string, unknown>>,
   schema: Schema,
   subject: string,
-): Parcel {
+): Promise<Parcel> {
+  const arrow = await import('apache-arrow');
   checkKnown(Object.keys(columns), schema, subject);
   let rows: number | undefined;
   const drafts = Object.entries(schema).map(([name, dtype]) => {
@@ -60,13 +98,16 @@ function parcelOfColumns(
     const where = `column ${quoted(name)} of ${subject}`;
     if (typeof given !== 'object' || !(Symbol.iterator in Object(given)))
       throw invalidArgument(`The ${where} must be an array, not ${describeValue(given)}.`);
-    const values = isSequence(given) ? given : [...(given as Iterable<unknown>)];
+    const values = isSequence(given) || isVector(given) ? given : [...(given as Iterable<unknown>)];
     rows ??= values.length;
     if (values.length !== rows)
       throw invalidArgument(
         `The ${where} has ${countOf(values.length, 'value')}, but the first has ${rows}.`,
       );
-    return draftValues(values, dtype, 0, rows, (row) => `In row ${row} of ${where}:`);
+    const imported =
+      isVector(values) && draftVector(values, new arrow.Field(name, values.type), dtype, subject);
+    const locate = (row: number) => `In row ${row} of ${where}:`;
+    return imported || draftValues(isVector(values) ? [...values] : values, dtype, 0, rows, locate);
   });
   return parcelOf(rows ?? 0, drafts);
 }
@@ -82,30 +123,16 @@ function parcelOfArrow(
     const position = names.indexOf(name);
     if (position < 0) throw missing(name, subject);
     const column: Data = data.children[position];
-    const own = dtypeOfArrow(name, fields[position], [column]);
-    const isText = dtype.kind === 'String' && own.kind === 'Categorical';
-    if (
-      !dtypeEquals(own, dtype) &&
-      !isText &&
-      !(own.kind === 'Categorical' && dtype.kind === 'Categorical')
-    ) {
-      const message = `The column ${quoted(name)} of ${subject} is ${describeDType(own)}, but ${describeDType(dtype)} in its schema.`;
-      throw new ShardframeError('DTYPE', `${message} Declare the former, and cast() afterwards.`, {
-        column: name,
-      });
-    }
-    const damaged = (problem: string) =>
-      invalidArgument(`The column ${quoted(name)} of ${subject} is damaged: ${problem}.`);
-    return new ArrowImporter(damaged).draft(column, dtype);
+    return draftArrow(column, dtypeOfArrow(name, fields[position], [column]), dtype, name, subject);
   });
   return parcelOf(numRows, drafts);
 }
 
 /** From an Arrow table or record batch, an object of arrays, or an array of records. */
-export function parcelsOfBatch(batch: unknown, schema: Schema, fn: string): Parcel[] {
+export async function parcelsOfBatch(batch: unknown, schema: Schema, fn: string): Promise<Parcel[]> {
   const subject = `the result of ${fn}`;
   if (Array.isArray(batch)) return [parcelOfRecords(batch, schema, (row) => `row ${row} of ${subject}`)];
-  if (isPlainObject(batch)) return [parcelOfColumns(batch, schema, subject)];
+  if (isPlainObject(batch)) return [await parcelOfColumns(batch, schema, subject)];
   const batches: readonly RecordBatch[] = Object(batch).batches ?? [batch];
   if (Array.isArray(batches) && batches.every((each) => Array.isArray(Object(each).schema?.fields)))
     return batches.filter(({ numRows }) => numRows > 0).map((each) => parcelOfArrow(each, schema, subject));
