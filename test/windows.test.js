@@ -199,6 +199,17 @@ test('rolling is exact for integers and Decimals, and takes times and text', asy
   expect(await columnOf([200, 1], DType.UInt8).diff().toArray()).toEqual([null, -199]);
 });
 
+test('a wide value that a window repeats is cut into partitions', async () => {
+  applySettings({ threads: 0 }, { partitionBytes: 4000 });
+  const wide = Array.from({ length: 100 }, (_, at) => at);
+  const frame = dataframe({ k: wide.map(() => 1), n: wide, list: wide.map((at) => (at ? null : wide)) });
+  for (const list of [frame.col('n').toList().over('k'), frame.col('list').forwardFill()]) {
+    const { batches } = await frame.assign({ list }).select('list').toArrow();
+    expect(Math.max(...batches.map(({ numRows }) => numRows))).toBeLessThanOrEqual(10);
+    expect(await list.toArray()).toEqual(wide.map(() => wide));
+  }
+});
+
 test('free-standing columns serve as values and as keys', async () => {
   const [values, keys] = [columnFromSequence([1, 2, 3]), columnFromSequence(['a', 'b', 'a'])];
   expect(await values.sum().over(keys).toArray()).toEqual([4, 2, 4]);

@@ -1,13 +1,10 @@
 import { invalidArgument } from '../../core/errors.js';
-import { laneOf, widthOf } from '../../core/storage.js';
 import { countOf } from '../../core/text.js';
 import { nullVector } from '../../kernels/chunk-reader.js';
 import { kernels, NO_FAILURE, wordAt } from '../../kernels/module.js';
 import {
   bothValid,
   CODE_BYTES,
-  flatten,
-  itemsOf,
   type Scratch,
   simplifyValidity,
   takeRows,
@@ -15,6 +12,7 @@ import {
 } from '../../kernels/vector.js';
 import type { ExplodeSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
+import { rowsPerBatch } from './repeated-rows.js';
 
 /** The number of items in each row, which must be the same in all of the Lists. A null has none. */
 function commonLengths(lists: readonly Vector[], { rows, arena }: Scratch): number {
@@ -48,19 +46,9 @@ function itemsAt(
   return { ...items, validity: bothValid(items.validity, simplifyValidity(present, rows), scratch) };
 }
 
-/** No row of the vector takes more bytes than this. */
-function widestRow(vector: Vector, scratch: Scratch): number {
-  const { dtype, values, children = [] } = flatten(vector, scratch);
-  if (dtype.kind === 'Struct') return children.reduce((bytes, field) => bytes + widestRow(field, scratch), 0);
-  if (laneOf(dtype) === 'Text') return kernels.longestView(values, scratch.rows);
-  if (dtype.kind !== 'List') return widthOf(dtype);
-  const { items, scratch: itemScratch } = itemsOf(vector, scratch);
-  return kernels.longestView(values, scratch.rows) * widestRow(items, itemScratch);
-}
-
 /** Gives a row per item, a vector at a time however long a List is. */
 export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Operator {
-  const { vectorRows, partitionBytes } = context.settings;
+  const { vectorRows } = context.settings;
   const arena = context.arena.child();
   const vectorArena = context.arena.child();
   return {
@@ -71,13 +59,8 @@ export function explode({ spec, context, next }: OperatorSetup<ExplodeSpec>): Op
       arena.reset();
       const firstList = columns.length - spec.listCount;
       const lengths = commonLengths(columns.slice(firstList), { rows, arena });
-      // A batch in which a wide row repeats would be copied many times over.
-      const repeated = spec.emits.filter((position) => position < firstList);
-      const rowBytes = repeated.reduce(
-        (bytes, position) => bytes + widestRow(columns[position], { rows, arena }),
-        1,
-      );
-      const room = Math.min(vectorRows, Math.ceil(partitionBytes / rowBytes));
+      const repeated = spec.emits.filter((position) => position < firstList).map((at) => columns[at]);
+      const room = rowsPerBatch(repeated, { rows, arena }, context.settings);
       const cursor = arena.filled(2 * CODE_BYTES, 0);
       const [owners, places] = [
         arena.allocate(vectorRows * CODE_BYTES),

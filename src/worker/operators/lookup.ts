@@ -1,13 +1,14 @@
 import { ShardframeError } from '../../core/errors.js';
-import { orderById, takeRows } from '../../kernels/vector.js';
+import { CODE_BYTES, orderById, type Scratch, takeRows } from '../../kernels/vector.js';
 import { BatchBuffer } from '../../kernels/vector-buffer.js';
 import type { LookupSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
-import { GROUP_DTYPE, Groups } from './window-parts.js';
+import { rowsPerBatch } from './repeated-rows.js';
+import { GROUP_DTYPE, Groups, pushInVectors } from './window-parts.js';
 
 /** Gives each row its group's results. */
 export function lookup({ spec, dtypes, context, next }: OperatorSetup<LookupSpec>): Operator {
-  const arena = context.arena.child();
+  const [arena, vectorArena] = [context.arena.child(), context.arena.child()];
   const groups = Groups.ofTask(dtypes, context);
   const results = new BatchBuffer([GROUP_DTYPE, ...spec.results], context.arena);
   for (const { rows, columns } of context.batchesOf(spec.table, [...dtypes, ...spec.results])) {
@@ -18,6 +19,7 @@ export function lookup({ spec, dtypes, context, next }: OperatorSetup<LookupSpec
   const whole = { rows: results.rows, arena: context.arena };
   const { order } = orderById(owners.values, groups.count, whole);
   const found = unordered.map((column) => takeRows(column, order, whole));
+  const room = rowsPerBatch(found, { rows: results.rows, arena }, context.settings);
   return {
     push({ rows, columns }) {
       arena.reset();
@@ -27,10 +29,9 @@ export function lookup({ spec, dtypes, context, next }: OperatorSetup<LookupSpec
           'IO',
           'The keys of a window changed between two readings of its rows. Call persist() on the frame first.',
         );
-      return next.push({
-        rows,
-        columns: spec.emits.map((position) => takeRows(found[position], ids, { rows, arena })),
-      });
+      const columnsAt = (first: number, scratch: Scratch) =>
+        spec.emits.map((position) => takeRows(found[position], ids + first * CODE_BYTES, scratch));
+      return pushInVectors([0, rows], columnsAt, { next, context, arena: vectorArena }, room);
     },
     finish: () => next.finish(),
   };

@@ -3,6 +3,7 @@ import { BatchBuffer } from '../../kernels/vector-buffer.js';
 import { GroupedRows, type Reader } from '../../kernels/windows.js';
 import type { TrailingFunction, TrailingSpec } from '../../physical/ordered-specs.js';
 import type { Operator, OperatorSetup } from '../operator.js';
+import { rowsPerBatch } from './repeated-rows.js';
 import { GROUP_DTYPE, Groups, leave, pushInVectors } from './window-parts.js';
 
 /** Kept rows are worked through again with each block, so a block waits for this many new rows per kept one. */
@@ -51,7 +52,9 @@ export function trailing({ spec, dtypes, context, next }: OperatorSetup<Trailing
       const readers = functions.flatMap((each) => readersOf(each, grouped, values));
       const columnsAt = (first: number, scratch: Scratch) =>
         spec.emits.map((position) => readers[position](first, scratch));
-      await pushInVectors([kept.rows, buffer.rows], columnsAt, { next, context, arena: vectorArena });
+      const repeated = functions.flatMap((each) => (each.kind === 'shift' ? [] : [values[each.value]]));
+      const room = rowsPerBatch(repeated, { rows: buffer.rows, arena }, context.settings);
+      await pushInVectors([kept.rows, buffer.rows], columnsAt, { next, context, arena: vectorArena }, room);
     }
     // Even if nothing looks back, a row of each group is kept, so that a task always leaves a partition.
     const reach = functions.reduce((most, each) => Math.max(most, reachOf(each)), 1);

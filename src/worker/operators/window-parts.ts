@@ -70,8 +70,8 @@ export async function pushInVectors(
   [first, end]: readonly [number, number],
   columnsAt: (first: number, scratch: Scratch) => readonly Vector[],
   { next, context, arena }: { next: Operator; context: TaskContext; arena: Arena },
+  vectorRows = context.settings.vectorRows,
 ): Promise<void> {
-  const { vectorRows } = context.settings;
   for (let start = first; start < end && !next.isFull; start += vectorRows) {
     arena.reset();
     const scratch = { rows: Math.min(vectorRows, end - start), arena };
