@@ -19,7 +19,7 @@ import { type Body, ColumnList } from './column-list.js';
 import type { Merged } from './types.js';
 
 export interface DescribeOptions<Name = string> {
-  /** Numbers from 0 to 1. Default: `[0.25, 0.5, 0.75]`. They are exact, so with none far less memory is needed. */
+  /** Numbers from 0 to 1. Default: `[0.25, 0.5, 0.75]`. They are exact, so with none no values have to be kept. */
   readonly percentiles?: readonly number[];
   /** The name of the first column. Default: `'statistic'`. */
   readonly name?: Name;
