@@ -115,6 +115,11 @@ function printProgress({ suite, variant, query, results }, stages) {
 async function run() {
   const machine = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}`;
   for (const [part, names] of chosen()) {
+    const reason = part.whyNot?.();
+    if (reason) {
+      console.log(`Skipped ${part.address.suite}: ${reason}.`);
+      continue;
+    }
     const records = [];
     for await (const [record, stages] of compare(part, names, options)) {
       printProgress(record, stages);
