@@ -34,7 +34,21 @@ async function answer(frame, { sample, order }) {
   return { totals: await sf.compute(totals, { bigint: true }), records: await sampled.toRecords() };
 }
 
-export default function open({ threads, memoryLimit }) {
+/** Agents of one thread each. Their processes and their files go when this one exits. */
+async function startCluster(agents, storage) {
+  const [{ startAgent, startRedis }, { connectCluster }] = await Promise.all([
+    import('../local-cluster.js'),
+    import('../../dist/cluster.js'),
+  ]);
+  const { url: redis } = await startRedis();
+  const memoryLimit = Math.floor(sf.configure().memoryLimit / agents);
+  await Promise.all(
+    Array.from({ length: agents }, () => startAgent({ redis, memoryLimit, allow: [storage] })),
+  );
+  sf.configure({ executor: await connectCluster({ redis, storage }) });
+}
+
+export default function open({ threads, memoryLimit, agents, storage }) {
   sf.configure({ threads, memoryLimit });
   const engine = {
     version: JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version,
@@ -71,5 +85,5 @@ export default function open({ threads, memoryLimit }) {
   function onProfile(profile) {
     engine.profile = profile;
   }
-  return engine;
+  return agents ? startCluster(agents, storage).then(() => engine) : engine;
 }

@@ -1,4 +1,5 @@
-// A suite is `{ title, variants?, part(rows, variant) }`. A part is one table of the report:
+// A suite is `{ title, variants?, whyNot?(), part(rows, variant) }`. If `whyNot` gives a reason, it is skipped.
+// A part is one table of the report:
 //   inputs    by name, from data.js; a query may add files of its own
 //   queries   by name: `title`, the query for each engine, `writes` (a format), `sample` and `order` (see
 //             answers.js), and a `target` of its own
@@ -8,6 +9,7 @@
 //   columns   more columns of the table, each a function of the query's record
 //   setups    what is compared, if not the engines; the ratio is the faster 'peer' over 'ours'
 //   timing    `warmups` and `runs` in place of the flags'; with `isExact`, however long they take
+import cluster from './cluster.js';
 import csv from './csv.js';
 import etl from './etl.js';
 import formats from './formats.js';
@@ -34,6 +36,7 @@ export const SUITES = {
   'larger-than-memory': largerThanMemory,
   threads,
   'worker-function': workerFunction,
+  cluster,
   growth,
   memory,
 };
@@ -42,12 +45,13 @@ export const variantsOf = (suite) => Object.keys(SUITES[suite].variants ?? { '':
 
 /** The part at an address, which is `{ suite, variant, rows }`. */
 export function partOf(address) {
-  const { title, variants, part } = SUITES[address.suite];
+  const { title, variants, whyNot, part } = SUITES[address.suite];
   const variant = variants?.[address.variant];
   return {
     address,
     title: variant ? `${title}, ${variant.title}` : title,
     inputs: {},
+    whyNot,
     ...part(address.rows, variant),
   };
 }
