@@ -55,10 +55,13 @@ function withoutNulls(value: Vector, scratch: Scratch): Vector {
 }
 
 function integerSum(): Accumulator {
+  /** How many more 32-bit values a sum can take before it might wrap. */
+  let narrowRoom = 2 ** 32 - 1;
   return {
     update(target, value) {
       if (!target.trail && wideOf(value.dtype)?.kind === 'Int64') {
-        const plain = withoutNulls(laneOf(value.dtype) === 'I32' ? value : widen(value, target), target);
+        narrowRoom = laneOf(value.dtype) === 'I32' ? narrowRoom - target.rows : 0;
+        const plain = withoutNulls(narrowRoom > 0 ? value : widen(value, target), target);
         const { states, stride, groups, rows } = target;
         return kernels.sumPlainIntegers(widthOf(plain.dtype), states, stride, groups, plain.values, rows);
       }

@@ -5,16 +5,19 @@ import type { Arena, Region } from './heap.js';
 import { fillBytes, kernels } from './module.js';
 import {
   ALL_VALID,
+  CODE_BYTES,
   flatten,
   gatherValues,
   type Scratch,
   sequence,
   simplifyValidity,
+  skipRows,
   type Vector,
 } from './vector.js';
 
 export const ONE_GROUP = 0;
 const NO_TRAIL = 0;
+const FETCHED_ROWS = 1024;
 /** States up to this size stay in the level-2 cache. */
 const CACHED_BYTES = 2 ** 19;
 /** What a count of rows is given: it has no nulls. */
@@ -86,14 +89,28 @@ export class GroupStates {
 
   /** `values` are those that the accumulators take, one after another. */
   update(groups: number, values: readonly Vector[], scratch: Scratch): void {
-    if (groups && this.#count * this.#stride > CACHED_BYTES)
-      kernels.fetchStates(this.#region.address, this.#stride, groups, scratch.rows);
+    if (!groups || this.#count * this.#stride <= CACHED_BYTES) {
+      this.#update(groups, values, scratch);
+      return;
+    }
+    // Few enough rows at a time that their states stay in the cache from one accumulator to the next.
+    for (let first = 0; first < scratch.rows; first += FETCHED_ROWS) {
+      const rows = Math.min(FETCHED_ROWS, scratch.rows - first);
+      const some = groups + first * CODE_BYTES;
+      kernels.fetchStates(this.#region.address, this.#stride, some, rows);
+      this.#update(
+        some,
+        values.map((value) => skipRows(value, first)),
+        { rows, arena: scratch.arena },
+      );
+    }
+  }
+
+  #update(groups: number, values: readonly Vector[], scratch: Scratch): void {
     let next = 0;
     for (const placed of this.#placed) {
-      const [value = NO_VALUE, other] = values
-        .slice(next, next + placed.valueCount)
-        .map((each) => flatten(each, scratch));
-      next += placed.valueCount;
+      const value = placed.valueCount > 0 ? flatten(values[next++], scratch) : NO_VALUE;
+      const other = placed.valueCount > 1 ? flatten(values[next++], scratch) : undefined;
       placed.accumulator.update(this.#target(placed, groups, NO_TRAIL, scratch), value, other);
     }
   }

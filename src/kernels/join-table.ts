@@ -3,6 +3,7 @@ import { ValueList } from './chunk-builder.js';
 import { nullVector } from './chunk-reader.js';
 import { GroupTable } from './group-table.js';
 import type { Arena } from './heap.js';
+import { KeyFilter } from './key-filter.js';
 import { kernels, wordAt } from './module.js';
 import {
   ALL_VALID,
@@ -12,6 +13,8 @@ import {
   gatherValues,
   orderById,
   type Scratch,
+  sequence,
+  takeRows,
   type Vector,
 } from './vector.js';
 import { BatchBuffer } from './vector-buffer.js';
@@ -40,6 +43,7 @@ export class JoinTable {
   /** Without the keys. If unmatched probes are kept, a row of nulls follows the last. */
   readonly columns: readonly Vector[];
   readonly #keys: GroupTable | undefined;
+  readonly #filter: KeyFilter | undefined;
   readonly #ids: ValueList;
   readonly #missing: number;
   /** Both 0 if every key is distinct. */
@@ -64,6 +68,14 @@ export class JoinTable {
       buffer.append(columns.slice(keyCount), rows);
     }
     this.#keys?.freeze();
+    if (this.#keys && KeyFilter.suits(dtypes[0])) {
+      const scratch = { rows: this.idCount, arena: work };
+      this.#filter = new KeyFilter(
+        this.#keys.keysOf(sequence(0, 1, scratch), scratch)[0],
+        scratch.rows,
+        arena,
+      );
+    }
     this.rows = buffer.rows;
     this.rowBytes = buffer.byteLength / Math.max(buffer.rows, 1);
     const keepsUnmatched = holds === 'rowsAndNulls';
@@ -86,7 +98,15 @@ export class JoinTable {
   /** A null key matches nothing. */
   probe(keys: readonly Vector[], scratch: Scratch): Probe {
     const { rows, arena } = scratch;
-    const ids = this.#idsOf(keys, scratch);
+    const few = this.#filter?.candidates(keys[0], scratch);
+    const ids = few ? arena.filled(rows * CODE_BYTES, 0xff) : this.#idsOf(keys, scratch);
+    if (few?.rows) {
+      const found = this.#idsOf(
+        keys.map((key) => takeRows(key, few.selection, few)),
+        few,
+      );
+      kernels.scatterIds(found, few.selection, few.rows, ids);
+    }
     const matches = arena.filled(rows, 0);
     const validity = keys.reduce((all, key) => bothValid(all, key.validity, scratch), ALL_VALID);
     if (this.rows > 0) kernels.flagMatches(ids, validity, rows, matches);
@@ -103,6 +123,16 @@ export class JoinTable {
     const cursor = arena.filled(kernels.PairCursor.FieldCount * 4, 0);
     const [probing, built] = [arena.allocate(room * CODE_BYTES), arena.allocate(room * CODE_BYTES)];
     const { starts, order } = this.#lists;
+    if (starts === 0 && this.#missing === NO_MISSING_ROW && rows <= room) {
+      const count = kernels.selectRows(matches, rows, probing);
+      pairArena.reset();
+      const keepsRows = count === rows;
+      const found = keepsRows
+        ? ids
+        : gatherValues(CODE_BYTES, ids, CODE_BYTES, probing, { rows: count, arena });
+      if (count > 0) yield { rows: count, arena: pairArena, probing, built: found, keepsRows };
+      return;
+    }
     while (wordAt(cursor, kernels.PairCursor.Row) < rows) {
       const count = kernels.pairRows(
         ids,

@@ -1,6 +1,8 @@
 // The accumulators that keep values of any dtype, and so hold their state in buffers of their own.
-import { childDTypes } from '../core/dtype.js';
+
+import { childDTypes, isFloat } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
+import { laneOf } from '../core/storage.js';
 import type { Accumulator, Target } from './accumulators.js';
 import { widen } from './casts/numbers.js';
 import { ValueList } from './chunk-builder.js';
@@ -9,6 +11,7 @@ import type { Arena } from './heap.js';
 import { fillBytes, kernels, laneCode, setWord } from './module.js';
 import {
   ALL_VALID,
+  bothValid,
   CODE_BYTES,
   gatherValues,
   itemsOf,
@@ -67,6 +70,8 @@ export function lists(
   const owners = new ValueList(arena);
   const sortedArena = arena.child();
   let sorted: Vector | undefined;
+  /** With a limit: for each group so far, what a number must reach to be worth keeping. */
+  const floors = { region: arena.region(), count: 0 };
 
   /** Lists the rows by group, and with a limit leaves `owners` as it will be once only those are kept. */
   const arrange = (groupCount: number) => {
@@ -94,6 +99,11 @@ export function lists(
       groups,
     );
     if (isGrouped) owners.byteLength = kept * CODE_BYTES;
+    if (['I64', 'F64'].includes(laneOf(wide.dtype))) {
+      const address = floors.region.reserve(groupCount * 8);
+      kernels.findFloors(isFloat(wide.dtype), wide.values, limit, starts, groupCount, order, address);
+      floors.count = groupCount;
+    }
     pile.keep(order, { rows: kept, arena: sortedArena });
     return { starts, items: pile.buffer.vector };
   };
@@ -120,8 +130,23 @@ export function lists(
 
   return {
     update(target, value) {
-      if (!skipsNulls || value.validity === ALL_VALID) return add(target, value, target);
-      const present = selectRows(value.validity, target);
+      let wanted = skipsNulls ? value.validity : ALL_VALID;
+      if (floors.count > 0) {
+        const { dtype: wide, values } = widen(value, target);
+        const flags = target.arena.allocate(target.rows);
+        kernels.flagAboveFloors(
+          isFloat(wide),
+          values,
+          target.groups,
+          target.rows,
+          floors.region.address,
+          floors.count,
+          flags,
+        );
+        wanted = bothValid(wanted, flags, target);
+      }
+      if (wanted === ALL_VALID) return add(target, value, target);
+      const present = selectRows(wanted, target);
       add(
         target,
         { ...takeRows(value, present.selection, present), validity: ALL_VALID },

@@ -7,7 +7,7 @@ import { scaleOf, toDecimals, widen } from './casts/numbers.js';
 import { GroupTable } from './group-table.js';
 import type { Kernel } from './kernel.js';
 import { kernels, laneCode, NO_FAILURE } from './module.js';
-import { ALL_VALID, bothValid, itemsOf, type Scratch, type Vector } from './vector.js';
+import { ALL_VALID, bothValid, broadcast, itemsOf, type Scratch, type Vector } from './vector.js';
 
 function bools(values: number, validity = ALL_VALID): Vector {
   return { dtype: DType.Bool, values, validity };
@@ -35,7 +35,11 @@ export function trueFlags({ values, validity }: Vector, scratch: Scratch): numbe
 /** In a lane that the kernel takes; Decimals get one scale. */
 function comparable(arg: Vector, other: Vector, scratch: Scratch): Vector {
   const scale = scaleOf(other.dtype);
-  if (scaleOf(arg.dtype) < scale) return toDecimals(arg, DType.Decimal({ scale }), 'Saturate', scratch);
+  if (scaleOf(arg.dtype) < scale) {
+    const rescaled = (rows: number) =>
+      toDecimals(arg, DType.Decimal({ scale }), 'Saturate', { ...scratch, rows });
+    return arg.constant ? broadcast(rescaled(1), scratch) : rescaled(scratch.rows);
+  }
   return laneOf(arg.dtype) === 'I32' ? arg : widen(arg, scratch);
 }
 

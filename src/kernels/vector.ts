@@ -51,8 +51,11 @@ function physicalWidth(vector: Vector): number {
 /** A view from a row on. */
 export function skipRows(vector: Vector, rows: number): Vector {
   if (rows === 0) return vector;
+  // Spelt out, as a spread of objects of many shapes takes microseconds.
   return {
-    ...vector,
+    dtype: vector.dtype,
+    dictionary: vector.dictionary,
+    constant: vector.constant,
     children:
       vector.dtype.kind === 'Struct'
         ? vector.children?.map((field) => skipRows(field, rows))
@@ -105,7 +108,8 @@ export function broadcast(vector: Vector, scratch: Scratch): Vector {
 /** The same values without a dictionary. */
 export function flatten(vector: Vector, scratch: Scratch): Vector {
   if (!vector.dictionary) return vector;
-  return { ...takeRows(vector.dictionary.vector, vector.values, scratch), validity: vector.validity };
+  const { dtype, values, children } = takeRows(vector.dictionary.vector, vector.values, scratch);
+  return { dtype, values, children, validity: vector.validity };
 }
 
 export function bothValid(left: number, right: number, { rows, arena }: Scratch): number {

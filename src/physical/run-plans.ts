@@ -13,12 +13,17 @@ import { runDatasets } from './run-datasets.js';
 import type { Table } from './stages.js';
 import { positional } from './streams.js';
 
-/** Whether running a plan apart from the rest would do no work twice. */
+/** Of a columnar file, each reading takes only the columns that it needs. */
+function isCheapToRepeat(plan: Plan): boolean {
+  if (plan.kind !== 'scan') return plan.kind === 'table' || plan.kind === 'unit';
+  return plan.scan.format === 'parquet' && plan.scan.files.every(({ location }) => location.kind !== 'http');
+}
+
+/** Whether running a plan apart from the rest would do little work twice. */
 function standsApart(plan: Plan, roots: readonly Plan[]): boolean {
   const others = new Set(postOrder<AnyNode>(roots, (node) => (node === plan ? [] : childrenOf(node))));
   return postOrder<AnyNode>([plan], childrenOf).every(
-    (node) =>
-      node === plan || !others.has(node) || !isPlan(node) || node.kind === 'table' || node.kind === 'unit',
+    (node) => node === plan || !others.has(node) || !isPlan(node) || isCheapToRepeat(node),
   );
 }
 

@@ -44,10 +44,37 @@ function compareSimd<T>(comparison: Comparison, left: usize, right: usize, rows:
   else inline.always(compareFours<T>(Comparison.LessOrEqual, left, right, rows, out));
 }
 
+/** Compares the low words, two at a time. False if some value needs its high word, and the results are of no use. */
+function compareNarrow(comparison: Comparison, lefts: usize, rights: usize, rows: i32, out: usize): bool {
+  let excess = i64x2.splat(0);
+  for (const end = out + rows; out < end; lefts += 32, rights += 32, out += 2) {
+    const left = v128.shuffle<i64>(v128.load(lefts), v128.load(lefts, 16), 0, 2);
+    const right = v128.shuffle<i64>(v128.load(rights), v128.load(rights, 16), 0, 2);
+    const leftHigh = v128.shuffle<i64>(v128.load(lefts), v128.load(lefts, 16), 1, 3);
+    const rightHigh = v128.shuffle<i64>(v128.load(rights), v128.load(rights, 16), 1, 3);
+    const zero = i64x2.splat(0);
+    excess = v128.or(
+      excess,
+      v128.or(v128.xor(leftHigh, i64x2.lt_s(left, zero)), v128.xor(rightHigh, i64x2.lt_s(right, zero))),
+    );
+    const mask =
+      comparison === Comparison.Equal
+        ? i64x2.eq(left, right)
+        : comparison === Comparison.Less
+          ? i64x2.lt_s(left, right)
+          : i64x2.le_s(left, right);
+    store<u16>(out, (i64x2.bitmask(mask) * 0x81) & 0x101);
+  }
+  return !v128.any_true(excess);
+}
+
 function compareWide(comparison: Comparison, lefts: usize, rights: usize, rows: i32, out: usize): void {
+  const done = compareNarrow(comparison, lefts, rights, rows & ~1, out) ? rows & ~1 : 0;
+  lefts += done << 4;
+  rights += done << 4;
   const takesLess = <i32>(comparison !== Comparison.Equal);
   const takesEqual = <i32>(comparison !== Comparison.Less);
-  for (let row = 0; row < rows; row++, lefts += 16, rights += 16) {
+  for (let row = done; row < rows; row++, lefts += 16, rights += 16) {
     const sameHigh = <i32>(load<i64>(lefts, 8) === load<i64>(rights, 8));
     const isLess =
       <i32>(load<i64>(lefts, 8) < load<i64>(rights, 8)) |

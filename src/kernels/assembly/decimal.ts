@@ -136,7 +136,7 @@ export function addWide(left: usize, right: usize, subtracts: bool, out: usize):
 /** The magnitude is at most 2 to this power, which is 64 for any that needs the high word. */
 function bitsOf(address: usize): i64 {
   const sign = load<i64>(address) >> 63;
-  return select<i64>(64 - clz(load<i64>(address) ^ sign), 64, load<i64>(address, 8) === sign);
+  return load<i64>(address, 8) === sign ? 64 - clz(load<i64>(address) ^ sign) : 64;
 }
 
 function storeNarrow(address: usize, value: i64): void {
@@ -152,6 +152,44 @@ export enum DecimalOperation {
   Abs,
 }
 
+/**
+ * Most decimals are small, and then one instruction on the low words does. Returns a bound of the results'
+ * magnitudes, or the greatest u64 if the operands were too large for this.
+ */
+function narrowArithmetic(
+  operation: DecimalOperation,
+  lefts: usize,
+  rights: usize,
+  rows: i32,
+  out: usize,
+): u64 {
+  let leftBits: i64 = 0;
+  let rightBits: i64 = 0;
+  let highs: i64 = 0;
+  for (const end = out + (rows << 4); out < end; lefts += 16, rights += 16, out += 16) {
+    const left = load<i64>(lefts);
+    const right = load<i64>(rights);
+    leftBits |= left ^ (left >> 63);
+    rightBits |= right ^ (right >> 63);
+    highs |= (load<i64>(lefts, 8) ^ (left >> 63)) | (load<i64>(rights, 8) ^ (right >> 63));
+    inline.always(
+      storeNarrow(
+        out,
+        operation === DecimalOperation.Mul
+          ? left * right
+          : operation === DecimalOperation.Add
+            ? left + right
+            : left - right,
+      ),
+    );
+  }
+  const bits =
+    operation === DecimalOperation.Mul
+      ? 128 - clz(leftBits) - clz(rightBits)
+      : 65 - clz(leftBits | rightBits);
+  return highs !== 0 || bits > 62 ? u64.MAX_VALUE : (<u64>1) << bits;
+}
+
 /** Returns the first valid row whose result has more than `precision` digits. */
 export function decimalArithmetic(
   operation: DecimalOperation,
@@ -163,24 +201,23 @@ export function decimalArithmetic(
   out: usize,
 ): i32 {
   const bound = precision > 18 ? u64.MAX_VALUE : load<u64>(POWERS + precision * 16);
+  if (
+    operation === DecimalOperation.Mul &&
+    inline.always(narrowArithmetic(DecimalOperation.Mul, lefts, rights, rows, out)) < bound
+  )
+    return NO_FAILURE;
+  if (
+    operation === DecimalOperation.Add &&
+    inline.always(narrowArithmetic(DecimalOperation.Add, lefts, rights, rows, out)) < bound
+  )
+    return NO_FAILURE;
+  if (
+    operation === DecimalOperation.Sub &&
+    inline.always(narrowArithmetic(DecimalOperation.Sub, lefts, rights, rows, out)) < bound
+  )
+    return NO_FAILURE;
   for (let row = 0; row < rows; row++) {
     const offset = row * 16;
-    // Most values are small, and then one instruction on the low words does.
-    if (
-      operation <= DecimalOperation.Mul &&
-      inline.always(bitsOf(lefts + offset)) + inline.always(bitsOf(rights + offset)) < 63
-    ) {
-      const left = load<i64>(lefts + offset);
-      const right = load<i64>(rights + offset);
-      const result =
-        operation === DecimalOperation.Mul
-          ? left * right
-          : operation === DecimalOperation.Add
-            ? left + right
-            : left - right;
-      inline.always(storeNarrow(out + offset, result));
-      if (<u64>abs(result) < bound) continue;
-    }
     let fits = true;
     if (operation <= DecimalOperation.Sub) {
       fits = !inline.always(

@@ -45,6 +45,49 @@ export function widenKeyRange(range: usize, width: i32, values: usize, validity:
   return <i32>bits;
 }
 
+/** A distance is within the range if it, and it less one, have no bit above `bits`. Returns those bits of all rows, or-ed. */
+function addFours<T>(base: i64, shift: i32, values: usize, validity: usize, rows: i32, indices: usize): v128 {
+  const bases = sizeof<T>() === 4 ? i32x4.splat(<i32>base) : i64x2.splat(base);
+  const factor = i32x4.splat(1 << shift);
+  const ones = i32x4.splat(-1);
+  let seen = i32x4.splat(0);
+  for (const end = indices + (rows << 2); indices < end; indices += 16, values += 4 * sizeof<T>()) {
+    let distances =
+      sizeof<T>() === 4 ? i32x4.sub(v128.load(values), bases) : i64x2.sub(v128.load(values), bases);
+    let bits: v128;
+    if (sizeof<T>() === 4) bits = v128.or(distances, i32x4.add(distances, ones));
+    else {
+      const second = i64x2.sub(v128.load(values, 16), bases);
+      const highs = v128.shuffle<i32>(distances, second, 1, 3, 5, 7);
+      distances = v128.shuffle<i32>(distances, second, 0, 2, 4, 6);
+      bits = v128.or(v128.or(distances, i32x4.add(distances, ones)), i32x4.ne(highs, i32x4.splat(0)));
+    }
+    if (validity) {
+      const present = i32x4.neg(inline.always(fourFlags(validity, 0)));
+      bits = v128.and(bits, present);
+      distances = v128.and(distances, present);
+      validity += 4;
+    }
+    seen = v128.or(seen, bits);
+    v128.store(indices, shift ? v128.or(v128.load(indices), i32x4.mul(distances, factor)) : distances);
+  }
+  return seen;
+}
+
+/** Each usual case gets a loop of its own, without the others' tests. */
+function addFoursAs<T>(
+  base: i64,
+  shift: i32,
+  values: usize,
+  validity: usize,
+  rows: i32,
+  indices: usize,
+): v128 {
+  if (validity) return addFours<T>(base, shift, values, validity, rows, indices);
+  if (shift) return inline.always(addFours<T>(base, shift, values, 0, rows, indices));
+  return inline.always(addFours<T>(base, 0, values, 0, rows, indices));
+}
+
 /** Adds a key's bits to each row's index, or with `shift` 0 begins it. False if a value lies outside the range. */
 export function addKeyBits(
   range: usize,
@@ -57,30 +100,11 @@ export function addKeyBits(
   indices: usize,
 ): bool {
   const base = load<i64>(range, BASE);
-  const earlier = i32x4.splat(shift ? -1 : 0);
-  const one = i32x4.splat(1);
-  // A distance is within the range if it, and it less one, have no bit above `bits`.
-  let seen = i32x4.splat(0);
-  let seenHigh = i32x4.splat(0);
-  let row = 0;
-  for (; width >= 4 && row + 4 <= rows; row += 4) {
-    let distances: v128;
-    let present = i32x4.splat(-1);
-    if (validity) present = i32x4.neg(inline.always(fourFlags(validity, row)));
-    if (width === 4) distances = i32x4.sub(v128.load(values + (row << 2)), i32x4.splat(<i32>base));
-    else {
-      const first = i64x2.sub(v128.load(values + (row << 3)), i64x2.splat(base));
-      const second = i64x2.sub(v128.load(values + (row << 3), 16), i64x2.splat(base));
-      distances = v128.shuffle<i32>(first, second, 0, 2, 4, 6);
-      seenHigh = v128.or(seenHigh, v128.and(v128.shuffle<i32>(first, second, 1, 3, 5, 7), present));
-    }
-    seen = v128.or(seen, v128.and(v128.or(distances, i32x4.sub(distances, one)), present));
-    const index = indices + (row << 2);
-    v128.store(
-      index,
-      v128.or(v128.and(v128.load(index), earlier), i32x4.shl(v128.and(distances, present), shift)),
-    );
-  }
+  let row = width < 4 ? 0 : rows & ~3;
+  const seen =
+    width === 8
+      ? addFoursAs<i64>(base, shift, values, validity, row, indices)
+      : addFoursAs<i32>(base, shift, values, validity, row, indices);
   let seenLast: u64 = 0;
   for (; row < rows; row++) {
     let distance: u64 = 0;
@@ -90,7 +114,7 @@ export function addKeyBits(
     }
     put<i32>(indices, row, (shift ? at<i32>(indices, row) : 0) | ((<i32>distance) << shift));
   }
-  return !v128.any_true(v128.or(seenHigh, i32x4.shr_u(seen, bits))) && seenLast >> <u64>bits === 0;
+  return !v128.any_true(i32x4.shr_u(seen, bits)) && seenLast >> <u64>bits === 0;
 }
 
 /** ids[row] = array[indices[row]]. False if any is unknown. */
@@ -121,7 +145,7 @@ export function claimUnknown(array: usize, indices: usize, rows: i32, selection:
     const index = at<i32>(indices, row);
     const id = at<i32>(array, index);
     put<i32>(selection, count, row);
-    put<i32>(array, index, select<i32>(CLAIMED, id, id === UNKNOWN));
+    put<i32>(array, index, id + (CLAIMED - UNKNOWN) * <i32>(id === UNKNOWN));
     count += <i32>(id === UNKNOWN);
   }
   return count;

@@ -38,8 +38,10 @@ function keepWholeExtremes<T>(
     if (!isValid(validity, row)) continue;
     const state = states + at<u32>(groups, row) * stride;
     const value = at<T>(values, row);
-    const kept = select<T>(load<T>(state), value, load<u8>(state, 8));
-    store<T>(state, select<T>(value, kept, greatest ? kept < value : value < kept));
+    const kept = load<T>(state);
+    const replaces = <i32>(greatest ? kept < value : value < kept) | (<i32>load<u8>(state, 8) ^ 1);
+    // V8 would make a branch of `select`.
+    store<u64>(state, <u64>kept ^ ((<u64>kept ^ <u64>value) & -(<u64>replaces)));
     store<u8>(state, 1, 8);
   }
 }

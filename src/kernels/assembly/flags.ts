@@ -1,7 +1,7 @@
 // Vectors of 0/1 bytes, and their conversion to and from Arrow's bitmaps.
 import { put } from './types';
 
-function bitsOf16(flags: usize): u32 {
+export function bitsOf16(flags: usize): u32 {
   return i8x16.bitmask(i64x2.shl(v128.load(flags), 7));
 }
 

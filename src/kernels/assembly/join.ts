@@ -1,5 +1,5 @@
 // Pairs probing rows with built rows. `starts` and `order` list the built rows by the id of their key.
-import { at, isValid, put } from './types';
+import { at, put } from './types';
 
 /** Where `pairRows` is to go on, as 32-bit words. */
 export enum PairCursor {
@@ -11,8 +11,14 @@ export enum PairCursor {
 
 /** Flags the rows that have a match. */
 export function flagMatches(ids: usize, validity: usize, rows: i32, flags: usize): void {
-  for (let row = 0; row < rows; row++)
-    put<u8>(flags, row, <u8>((at<i32>(ids, row) >= 0) & isValid(validity, row)));
+  for (let row = 0; row < rows; row += 4) {
+    const found = ((i32x4.bitmask(v128.load(ids + (row << 2))) ^ 15) * 0x204081) & 0x01010101;
+    store<u32>(flags + row, validity ? found & load<u32>(validity + row) : found);
+  }
+}
+
+export function scatterIds(ids: usize, selection: usize, count: i32, out: usize): void {
+  for (let next = 0; next < count; next++) put<i32>(out, at<i32>(selection, next), at<i32>(ids, next));
 }
 
 /** Sets the flag of each id that a row matches. */
@@ -59,4 +65,42 @@ export function pairRows(
   put<i32>(cursor, PairCursor.Row, row);
   put<i32>(cursor, PairCursor.Matches, done);
   return count;
+}
+
+// A bit for each value of a whole-number key's low bits, set if a built row has them. It stays in the cache where
+// the table does not, and neighbouring keys share its lines.
+
+function placeOf(width: i32, values: usize, row: i32, mask: u32): u32 {
+  const value = width === 8 ? at<u64>(values, row) : <u64>at<u32>(values, row);
+  return <u32>(value ^ (value >> 24)) & mask;
+}
+
+export function markKeys(width: i32, values: usize, rows: i32, bits: usize, mask: u32): void {
+  for (let row = 0; row < rows; row++) {
+    const place = inline.always(placeOf(width, values, row, mask));
+    store<u8>(bits + (place >> 3), load<u8>(bits + (place >> 3)) | (1 << (<u8>place & 7)));
+  }
+}
+
+function selectMarkedAs(width: i32, values: usize, rows: i32, bits: usize, mask: u32, selection: usize): i32 {
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    const place = inline.always(placeOf(width, values, row, mask));
+    put<i32>(selection, count, row);
+    count += (<i32>load<u8>(bits + (place >> 3)) >> (place & 7)) & 1;
+  }
+  return count;
+}
+
+/** Lists the rows that may have a match. Returns their count. */
+export function selectMarked(
+  width: i32,
+  values: usize,
+  rows: i32,
+  bits: usize,
+  mask: u32,
+  selection: usize,
+): i32 {
+  if (width === 8) return inline.always(selectMarkedAs(8, values, rows, bits, mask, selection));
+  return inline.always(selectMarkedAs(4, values, rows, bits, mask, selection));
 }

@@ -100,3 +100,46 @@ export function keepGreatest(
   put<i32>(starts, groupCount, count);
   return count;
 }
+
+/** After `keepGreatest`, on I64 or F64 values: the least of each full group, and for the others what no value is below. */
+export function findFloors(
+  isFloat: bool,
+  values: usize,
+  limit: f64,
+  starts: usize,
+  groupCount: i32,
+  order: usize,
+  floors: usize,
+): void {
+  const none = isFloat ? reinterpret<i64>(-Infinity) : i64.MIN_VALUE;
+  for (let group = 0; group < groupCount; group++) {
+    const end = at<i32>(starts, group + 1);
+    const count = end - at<i32>(starts, group);
+    put<i64>(
+      floors,
+      group,
+      count > 0 && <f64>count >= limit ? at<i64>(values, at<i32>(order, end - 1)) : none,
+    );
+  }
+}
+
+/** Flags all rows but those that are plainly below their group's floor. Groups from `floorCount` on have none yet. */
+export function flagAboveFloors(
+  isFloat: bool,
+  values: usize,
+  groups: usize,
+  rows: i32,
+  floors: usize,
+  floorCount: i32,
+  flags: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const group = groups ? at<i32>(groups, row) : 0;
+    let isBelow = false;
+    if (group < floorCount)
+      isBelow = isFloat
+        ? at<f64>(values, row) < at<f64>(floors, group)
+        : at<i64>(values, row) < at<i64>(floors, group);
+    put<u8>(flags, row, <u8>isBelow ^ 1);
+  }
+}

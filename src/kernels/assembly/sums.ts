@@ -1,6 +1,6 @@
 // Counts, sums and moments per group; see states.ts.
 import { addWide } from './decimal';
-import { countFlags } from './flags';
+import { bitsOf16, countFlags } from './flags';
 import { record, stateOf } from './states';
 import { at, floorDivide, fourFlags, isValid, Lane, put } from './types';
 
@@ -23,10 +23,12 @@ function countRows(states: usize, stride: usize, groups: usize, rows: i32): void
 
 /** State: the number of nulls. It has no trail. */
 export function countNulls(states: usize, stride: usize, groups: usize, validity: usize, rows: i32): void {
-  for (let first = 0; first < rows; first += 16) {
-    let nulls = i8x16.bitmask(i8x16.eq(v128.load(validity + first), i8x16.splat(0)));
-    for (; nulls && first + ctz(nulls) < rows; nulls &= nulls - 1)
-      increase(stateOf(states, stride, groups, first + ctz(nulls)), 1);
+  for (let first = 0; first < rows; first += 64) {
+    let present: u64 = 0;
+    for (let part = 0; part < 64; part += 16)
+      present |= (<u64>inline.always(bitsOf16(validity + first + part))) << part;
+    for (let nulls = ~present; nulls && first + <i32>ctz(nulls) < rows; nulls &= nulls - 1)
+      increase(stateOf(states, stride, groups, first + <i32>ctz(nulls)), 1);
   }
 }
 
@@ -87,22 +89,22 @@ function addCarrying<T>(state: usize, value: T): void {
   if (wrapped) store<i64>(state, load<i64>(state, 8) + (value < 0 ? -1 : 1), 8);
 }
 
+/** An I32 is added without looking for a wrap; see `sumPlainIntegers`. */
+function addPlain<T>(state: usize, value: T): void {
+  if (sizeof<T>() === 4) increase(state, <i64>value);
+  else inline.always(addCarrying<i64>(state, <i64>value));
+}
+
 function sumGrouped<T>(states: usize, stride: usize, groups: usize, values: usize, rows: i32): void {
   const end = groups + (rows << 2);
   for (; groups + 16 <= end; groups += 16, values += 4 * sizeof<T>()) {
-    inline.always(addCarrying<i64>(states + load<u32>(groups) * stride, <i64>load<T>(values)));
-    inline.always(
-      addCarrying<i64>(states + load<u32>(groups, 4) * stride, <i64>load<T>(values, sizeof<T>())),
-    );
-    inline.always(
-      addCarrying<i64>(states + load<u32>(groups, 8) * stride, <i64>load<T>(values, 2 * sizeof<T>())),
-    );
-    inline.always(
-      addCarrying<i64>(states + load<u32>(groups, 12) * stride, <i64>load<T>(values, 3 * sizeof<T>())),
-    );
+    inline.always(addPlain<T>(states + load<u32>(groups) * stride, load<T>(values)));
+    inline.always(addPlain<T>(states + load<u32>(groups, 4) * stride, load<T>(values, sizeof<T>())));
+    inline.always(addPlain<T>(states + load<u32>(groups, 8) * stride, load<T>(values, 2 * sizeof<T>())));
+    inline.always(addPlain<T>(states + load<u32>(groups, 12) * stride, load<T>(values, 3 * sizeof<T>())));
   }
   for (; groups < end; groups += 4, values += sizeof<T>())
-    addCarrying<i64>(states + load<u32>(groups) * stride, <i64>load<T>(values));
+    addPlain<T>(states + load<u32>(groups) * stride, load<T>(values));
 }
 
 /** Values that fit 32 bits, as most do, cannot overflow a batch's total, and are added two at a time. */
@@ -123,7 +125,7 @@ function sumAll<T>(state: usize, values: usize, rows: i32): void {
   for (; row < rows; row++) inline.always(addCarrying<i64>(state, <i64>at<T>(values, row)));
 }
 
-/** `sumIntegers` for the lanes I32 and I64, with no nulls and no trail. */
+/** `sumIntegers` for the lanes I32 and I64, with no nulls and no trail. I32 is only for states that are sums of fewer than 2^32 of those. */
 export function sumPlainIntegers(
   width: i32,
   states: usize,
@@ -188,7 +190,9 @@ export function sumIntegers(
   rows: i32,
   trail: usize,
 ): void {
-  if (lane === Lane.I128) sumWide(states, stride, groups, values, validity, rows, trail);
+  if (lane === Lane.I128 && groups && !validity && !trail)
+    inline.always(sumWide(states, stride, groups, values, 0, rows, 0));
+  else if (lane === Lane.I128) sumWide(states, stride, groups, values, validity, rows, trail);
   else if (lane === Lane.I64) sumIntegersAs<i64>(states, stride, groups, values, validity, rows, trail);
   else sumIntegersAs<u64>(states, stride, groups, values, validity, rows, trail);
 }
