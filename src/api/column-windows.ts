@@ -12,6 +12,7 @@ import { Rolling, type RollingOptions } from './rolling.js';
 import type { Scalar } from './scalar.js';
 import type { Calculable, Calculated, Needs, Reducible } from './types.js';
 
+/** The options of `rank`. */
 export interface RankOptions<Method extends RankMethod = RankMethod> {
   /**
    * What equal values get: the `'min'`, `'max'` or `'average'` of their places, their places in row order

@@ -18,6 +18,7 @@ import { reduce } from '../plan/reductions.js';
 import { type Body, ColumnList } from './column-list.js';
 import type { Merged } from './types.js';
 
+/** The options of `describe`. */
 export interface DescribeOptions<Name = string> {
   /** Numbers from 0 to 1. Default: `[0.25, 0.5, 0.75]`. They are exact, so with none no values have to be kept. */
   readonly percentiles?: readonly number[];

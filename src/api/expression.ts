@@ -58,6 +58,7 @@ type Outcome<Operator extends Arithmetic, Of extends Shape, Name extends string,
 type Numbers<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Calculable>;
 type Bools<D extends DType, Of extends Shape> = Expression<D, Of> & Needs<D, Bool>;
 
+/** The options of `cast`. */
 export interface CastOptions {
   /** With `false`, a value that does not fit becomes null instead of an error. */
   readonly strict?: boolean;

@@ -19,6 +19,7 @@ import { DataFrame } from './dataframe.js';
 import type { MakeOptions, NoColumns, RecordSchema } from './make.js';
 import { RUN_RULES, type RunOptions } from './run.js';
 
+/** The options of `fromStream`. */
 export interface FromStreamOptions<S extends Schema = Schema>
   extends MakeOptions<S>,
     Pick<RunOptions, 'signal'> {}

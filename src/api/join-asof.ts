@@ -25,6 +25,7 @@ import { ColumnList } from './column-list.js';
 
 type OneOrMany<Name> = Name | readonly Name[];
 
+/** The options of `joinAsof`. */
 export interface JoinAsofOptions<
   On = string,
   LeftOn = string,
@@ -36,11 +37,15 @@ export interface JoinAsofOptions<
 > {
   /** The key that need only be near: a number or a time. Neither side has to be sorted by it. */
   readonly on?: On;
+  /** The left side's `on`, where the names differ. */
   readonly leftOn?: LeftOn;
+  /** The right side's `on`. */
   readonly rightOn?: RightOn;
   /** Keys that must be equal as well. */
   readonly by?: OneOrMany<By>;
+  /** The left side's `by`, where the names differ. */
   readonly leftBy?: OneOrMany<LeftBy>;
+  /** The right side's `by`, in the order of `leftBy`. */
   readonly rightBy?: OneOrMany<RightBy>;
   /**
    * Which right row matches: the last whose key is not greater (`'backward'`, the default), the first whose key is not

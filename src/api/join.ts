@@ -8,6 +8,7 @@ import { type Body, ColumnList } from './column-list.js';
 
 export type OneOrMany<Name> = Name | readonly Name[];
 
+/** The options of `join`. */
 export interface JoinOptions<
   How extends JoinKind = JoinKind,
   On = string,
@@ -19,7 +20,9 @@ export interface JoinOptions<
   readonly how?: How;
   /** The keys, where both sides have the same names for them. */
   readonly on?: OneOrMany<On>;
+  /** The keys of the left side, where the names differ. */
   readonly leftOn?: OneOrMany<LeftOn>;
+  /** The keys of the right side, in the order of `leftOn`. */
   readonly rightOn?: OneOrMany<RightOn>;
   /** Added to the right side's names that the left has too. Without it, such a name is an error. */
   readonly suffix?: Suffix;

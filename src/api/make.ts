@@ -26,6 +26,7 @@ import { FREE_STANDING } from './rows.js';
 import { type Drafts, isSequence, tableOfDrafts, tableOfValues } from './tables.js';
 import type { DTypeOfValue, DTypeOfValues, Merged, TypedArray } from './types.js';
 
+/** The options of `dataframe` and `fromRecords`. */
 export interface MakeOptions<S extends Schema = Schema> {
   /** Dtypes by column name. Columns that it leaves out are inferred from their values. */
   readonly schema?: S;

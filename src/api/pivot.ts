@@ -39,9 +39,11 @@ const AGGREGATES = [
   ] as const),
 ];
 
+/** How `pivot` combines the rows of a cell: the name of a reduction, or a function of their values. */
 export type PivotAggregate<D extends DType = DType> =
   (typeof AGGREGATES)[number] | ((values: Column<D>) => Typed<DType, 'Scalar'>);
 
+/** The options of `pivot`. */
 export interface PivotOptions<On = string, Index = string, Values = string, Aggregate = PivotAggregate> {
   /** The column whose values become columns. */
   readonly on: On;

@@ -11,16 +11,19 @@ import { termOf } from './expression.js';
 import { Scalar } from './scalar.js';
 import type { ReductionKind } from './types.js';
 
+/** What reductions and the cumulative methods take. */
 export interface ReductionOptions {
   /** With `false`, any null makes the result null. Default: true. */
   readonly skipNulls?: boolean | Scalar;
 }
 
+/** The options of `std` and `var`. */
 export interface SpreadOptions extends ReductionOptions {
   /** The divisor is the count less this. Default: 1, for a sample; 0 is for a whole population. */
   readonly correction?: number | Scalar;
 }
 
+/** The options of `first` and `last`. */
 export interface PickOptions {
   /** With `true`, the first or last value that is not null. Default: false, which takes the row whatever it holds. */
   readonly skipNulls?: boolean | Scalar;

@@ -4,6 +4,7 @@ import type { Column } from './column.js';
 import { CORRECTION, reductionOf, type SpreadOptions } from './reduction.js';
 import type { Needs, Reduced, Reducible, ReductionKind } from './types.js';
 
+/** The options of `rolling`. */
 export interface RollingOptions {
   /** A window with fewer values than this, not counting nulls, gives null. Default: its size, and none for `count`. */
   readonly minValues?: number;

@@ -45,6 +45,7 @@ type Floats<D extends DType, Of extends Shape, Name extends string> = Result<
 /** A group of functions, if the dtype may be one that they take. */
 type Offered<D extends DType, Allowed extends DType, Functions> = D extends Allowed ? Functions : never;
 
+/** The options of `between`. */
 export interface BetweenOptions {
   /** Which bounds belong to the range. Default: `'both'`. */
   readonly closed?: 'both' | 'left' | 'right' | 'none';

@@ -24,6 +24,7 @@ import { termOf } from './expression.js';
 import { inOneOrder, newRows, type Rows } from './rows.js';
 import { isSequence, tableOfValues } from './tables.js';
 
+/** The options of `sort` and `sortedIndices`. */
 export interface SortOptions<Ascending = boolean | readonly boolean[]> {
   /** The direction, for all keys or for each. Default: true. */
   readonly ascending?: Ascending;

@@ -9,6 +9,7 @@ import { filterPlan, numberPlan, reduceAll, sortPlan } from '../plan/plans.js';
 import { reduce } from '../plan/reductions.js';
 import { RISING } from '../plan/windows.js';
 
+/** The options of `sample`. */
 export interface SampleOptions {
   /** A whole number. The same seed picks the same rows of the same frame. Default: a random one, drawn by this call. */
   readonly seed?: number;
@@ -16,6 +17,7 @@ export interface SampleOptions {
   readonly shuffle?: boolean;
 }
 
+/** The options of `sample` for a share of the rows. */
 export interface SampleFractionOptions extends SampleOptions {
   /** The share of the rows, from 0 to 1. Their number is rounded to the nearest. */
   readonly fraction: number;

@@ -1,9 +1,10 @@
-import { BOOLEAN, isRecord, oneOf, type Rule, STRING, wholeNumber } from '../core/checks.js';
+import { BOOLEAN, DELIMITER, isRecord, oneOf, type Rule, STRING, wholeNumber } from '../core/checks.js';
 import type { Schema } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
 import { timeFormat } from '../core/time-formats.js';
 import { SCAN_TEXT_RULES, type ScanTextOptions } from './scanning.js';
 
+/** The options of `scanCsv` and `scan`. */
 export interface ScanCsvOptions<S extends Schema = Schema> extends ScanTextOptions<S> {
   /** The character between fields. Default: comma, tab, semicolon or `|`, whichever fits the first lines. */
   readonly delimiter?: string;
@@ -26,12 +27,6 @@ export interface ScanCsvOptions<S extends Schema = Schema> extends ScanTextOptio
   /** How dates and times are written, for all columns or by name, as in `'%d/%m/%Y %H:%M'`. The directives are those of `str.toDatetime`. */
   readonly dateFormat?: string | Readonly<Record<string, string>>;
 }
-
-/** Not what a number or a Bool is spelt with, as those are written without quotes. */
-export const DELIMITER: Rule = [
-  (value) => typeof value === 'string' && /^\p{ASCII}$/u.test(value) && !/[a-z0-9.+\-"\r\n]/i.test(value),
-  'one ASCII character other than a letter, a digit, a line break or one of . + - "',
-];
 
 const PUNCTUATION: Rule = [
   (value) => value === '"' || DELIMITER[0](value),

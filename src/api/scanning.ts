@@ -19,11 +19,13 @@ import { warmUp } from '../worker/executors.js';
 import { DataFrame } from './dataframe.js';
 import type { RunOptions } from './run.js';
 
+/** What every scan takes. */
 export interface ScanOptions<S extends Schema = Schema> extends RunOptions {
   /** Dtypes by column name. Columns that it leaves out keep the file's own, or are inferred. */
   readonly schema?: S;
 }
 
+/** What scans of CSV and JSON take. */
 export interface ScanTextOptions<S extends Schema = Schema> extends ScanOptions<S> {
   /**
    * What inference looks at. `'sample'`, the default, reads a file of up to 32 MiB whole, and a larger one in

@@ -34,6 +34,7 @@ import { type ColumnAmong, FunctionGroup, WELL_FORMED } from './function-group.j
 type Textual<Given> = Checked<Given, Text | Categorical>;
 type Pattern = Operand<Text> | RegExp;
 
+/** The options of `str.toDatetime`. */
 export interface ToDatetimeOptions extends CastOptions {
   /** Default: `'us'`. */
   readonly timeUnit?: TimeUnit;

@@ -43,6 +43,7 @@ type Total<Of extends Shape, Name extends string, Fractional> = Result<
   Fractional extends true ? Float64 : Int64
 >;
 
+/** The options of `dt.totalDays` and its like. */
 export interface TotalOptions<Fractional extends boolean = boolean> {
   /** Gives a Float64 with the fraction, in place of an Int64. */
   readonly fractional?: Fractional;

@@ -9,6 +9,7 @@ import { beside } from '../plan/windows.js';
 import type { Body } from './column-list.js';
 import type { OneOrMany } from './join.js';
 
+/** The options of `unique`. */
 export interface UniqueOptions {
   /** Which of the rows with the same keys stays: the `'first'` (the default), the `'last'`, `'any'` one, or `'none'`. */
   readonly keep?: 'first' | 'last' | 'any' | 'none';

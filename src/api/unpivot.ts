@@ -9,6 +9,7 @@ import type { OneOrMany } from './join.js';
 import { commonDTypeOf } from './reduction.js';
 import type { Flatten, Picked } from './types.js';
 
+/** The options of `unpivot`. */
 export interface UnpivotOptions<On = string, Index = string, Variable = string, Value = string> {
   /** The columns that become rows. Default: all that are not in `index`. */
   readonly on?: OneOrMany<On>;

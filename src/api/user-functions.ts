@@ -13,6 +13,7 @@ import { filterPlan } from '../plan/plans.js';
 import { type Closure, derivedPlan, type UserCall, userCall } from '../plan/user-functions.js';
 import { type Body, ColumnList } from './column-list.js';
 
+/** The options of `mapRows`. */
 export interface MapRowsOptions<Big extends boolean = boolean> {
   /** Passes Int64 and UInt64 values as bigints. Without it, one past 2^53 is an OVERFLOW error. */
   readonly bigint?: Big;
@@ -20,6 +21,7 @@ export interface MapRowsOptions<Big extends boolean = boolean> {
   readonly concurrency?: number;
 }
 
+/** The options of `map`. */
 export interface MapOptions<Big extends boolean = boolean, Skips extends boolean = boolean>
   extends MapRowsOptions<Big> {
   /** With `false`, the function is given nulls too. By default a null stays null without a call. */

@@ -1,12 +1,12 @@
-import { BOOLEAN } from '../core/checks.js';
+import { BOOLEAN, DELIMITER } from '../core/checks.js';
 import { isNested } from '../core/dtype.js';
 import type { CsvFormat } from '../io/csv/writer.js';
 import { wrongDType } from '../plan/expressions.js';
 import type { Plan } from '../plan/nodes.js';
 import { checkRunOptions } from './run.js';
-import { DELIMITER } from './scan-csv-options.js';
 import { nameOfTarget, textCompression, WRITE_TEXT_RULES, type WriteTextOptions, write } from './write.js';
 
+/** The options of `writeCsv`. */
 export interface WriteCsvOptions<Name extends string = string> extends WriteTextOptions<Name> {
   /** The character between fields. Default: a tab for a `.tsv` file, and otherwise a comma. */
   readonly delimiter?: string;

@@ -6,6 +6,7 @@ import { WRITE_RULES, type WriteOptions, write } from './write.js';
 
 const CODECS = { zstd: 'zstd', lz4: 'lz4Frame', none: undefined } as const;
 
+/** The options of `writeIpc`. */
 export interface WriteIpcOptions<Name extends string = string> extends WriteOptions<Name> {
   /** `'file'`, the default, ends with an index of its record batches; `'stream'` can be read as it arrives. */
   readonly format?: 'file' | 'stream';

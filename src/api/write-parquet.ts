@@ -8,6 +8,7 @@ import type { Plan } from '../plan/nodes.js';
 import { checkRunOptions } from './run.js';
 import { WRITE_RULES, type WriteOptions, write } from './write.js';
 
+/** The options of `writeParquet`. */
 export interface WriteParquetOptions<Name extends string = string> extends WriteOptions<Name> {
   /** How each page is compressed. Default: snappy. */
   readonly compression?: 'snappy' | 'zstd' | 'gzip' | 'brotli' | 'lz4' | 'none';

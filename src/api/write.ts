@@ -22,6 +22,7 @@ import { type RunOptions, run } from './run.js';
 /** A path or a `file:` URL, a Writable, or `'-'` for standard output. */
 export type Destination = string | URL | NodeJS.WritableStream;
 
+/** What every writer takes. */
 export interface WriteOptions<Name extends string = string> extends RunOptions {
   /**
    * Makes the target a folder, with a `name=value` folder for each value of these columns, which stay in the
@@ -30,6 +31,7 @@ export interface WriteOptions<Name extends string = string> extends RunOptions {
   readonly partitionBy?: Name | readonly Name[];
 }
 
+/** What `writeCsv` and `writeNdjson` take. */
 export interface WriteTextOptions<Name extends string = string> extends WriteOptions<Name> {
   /** Default: gzip for a path that ends in `.gz`, zstd for `.zst`, and otherwise none. */
   readonly compression?: FileCodecName | 'none';

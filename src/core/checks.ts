@@ -44,6 +44,12 @@ export const NAMES: Rule = [
   'a column name or an array of them',
 ];
 
+/** Not what a number or a Bool is spelt with, as those are written without quotes. */
+export const DELIMITER: Rule = [
+  (value) => typeof value === 'string' && /^\p{ASCII}$/u.test(value) && !/[a-z0-9.+\-"\r\n]/i.test(value),
+  'one ASCII character other than a letter, a digit, a line break or one of . + - "',
+];
+
 export function wholeNumber(least: number): Rule {
   return [
     (value) => Number.isSafeInteger(value) && Number(value) >= least,

@@ -19,6 +19,7 @@ export type Day = Simple<'Date'>;
 /** Nanoseconds since midnight. */
 export type Time = Simple<'Time'>;
 
+/** What a Datetime or a Duration counts. */
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
 /** Units since 1970-01-01. With a zone it is an instant, shown in that zone; without, a reading of a wall clock. */

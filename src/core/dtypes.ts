@@ -27,20 +27,35 @@ function simple<Kind extends string>(kind: Kind): Kinds.Simple<Kind> {
 
 /** The dtypes. Those with parameters are functions. */
 export const DType = Object.freeze({
+  /** True or false. */
   Bool: simple('Bool'),
+  /** A signed integer of 8 bits. */
   Int8: simple('Int8'),
+  /** A signed integer of 16 bits. */
   Int16: simple('Int16'),
+  /** A signed integer of 32 bits. */
   Int32: simple('Int32'),
+  /** A signed integer of 64 bits. */
   Int64: simple('Int64'),
+  /** An unsigned integer of 8 bits. */
   UInt8: simple('UInt8'),
+  /** An unsigned integer of 16 bits. */
   UInt16: simple('UInt16'),
+  /** An unsigned integer of 32 bits. */
   UInt32: simple('UInt32'),
+  /** An unsigned integer of 64 bits. */
   UInt64: simple('UInt64'),
+  /** An IEEE float of 32 bits. */
   Float32: simple('Float32'),
+  /** An IEEE float of 64 bits, like JavaScript's numbers. */
   Float64: simple('Float64'),
+  /** Text, held as UTF-8. */
   String: simple('String'),
+  /** Bytes. */
   Binary: simple('Binary'),
+  /** A day of the calendar, without a time or a zone. */
   Date: simple('Date'),
+  /** A time of day, to the nanosecond. */
   Time: simple('Time'),
 
   /** A date and time. The unit is `'us'` unless given; without a zone, it is a reading of a wall clock. */

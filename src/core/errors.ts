@@ -22,11 +22,17 @@ export interface ErrorPlace {
 
 /** Every error that shardframe raises. The message says what happened, where, and what to try. */
 export class ShardframeError extends Error implements ErrorPlace {
+  /** The same for every code. */
   override readonly name = 'ShardframeError';
+  /** What went wrong, for programs to test. */
   readonly code: ErrorCode;
+  /** The path or the address concerned, if any. */
   declare readonly file?: string;
+  /** The line in that file, counted from 1. */
   declare readonly line?: number;
+  /** The name of the column concerned, if any. */
   declare readonly column?: string;
+  /** The value at fault, as text. */
   declare readonly value?: string;
 
   constructor(code: ErrorCode, message: string, { cause, ...place }: ErrorPlace & ErrorOptions = {}) {

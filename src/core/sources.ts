@@ -41,10 +41,13 @@ export interface TextFile extends ScanFile {
 
 /** A row that was skipped. */
 export interface BadRow {
+  /** The path or the address of its file. */
   readonly file: string;
+  /** Counted from 1. */
   readonly line: number;
-  /** The column and the value at fault, where there is one. */
+  /** The column at fault, where there is one. */
   readonly column: string | undefined;
+  /** The value at fault, where there is one. */
   readonly value: string | undefined;
   /** The row as it is written. */
   readonly text: string;

@@ -1,18 +1,24 @@
 // This thread's instance of the WebAssembly kernels, and its private memory.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type { DType } from '../core/dtype.js';
 import { ShardframeError } from '../core/errors.js';
 import { laneOf } from '../core/storage.js';
 import type * as Exports from './exports.js';
 
-const MODULE_URL = new URL('./kernels.wasm', import.meta.url);
+/** A bundle into CommonJS has no URL of its own. */
+const MODULE_URL = new URL('./kernels.wasm', import.meta.url ?? 'file:///');
 const PAGE_BYTES = 2 ** 16;
 
 /** Threads started later inherit the compiled module, and with it the code that V8 has optimised. */
 function sharedModule(): WebAssembly.Module {
   const inherited = getEnvironmentData(MODULE_URL.href);
   if (inherited instanceof WebAssembly.Module) return inherited;
+  if (!existsSync(MODULE_URL)) {
+    const message =
+      'shardframe cannot find kernels.wasm beside its code. If it was bundled, mark it as external instead, as with --external:shardframe in esbuild.';
+    throw new ShardframeError('IO', message);
+  }
   const compiled = new WebAssembly.Module(readFileSync(MODULE_URL));
   setEnvironmentData(MODULE_URL.href, compiled);
   return compiled;
