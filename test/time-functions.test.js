@@ -177,6 +177,7 @@ test('the calendar agrees with DuckDB', async () => {
       '1y': 'year',
     }).map(([every, unit]) => [(dt) => dt.truncate(every), `date_trunc('${unit}', t)::TIMESTAMP`]),
     [(dt) => dt.daysInMonth(), 'day(last_day(t))::INT'],
+    [(dt) => dt.isLeapYear(), 'dayofyear(make_date(year(t), 12, 31)) = 366'],
     [(dt) => dt.date(), 't::DATE'],
     [(dt) => dt.offsetBy('1mo'), 't + INTERVAL 1 MONTH'],
     [(dt) => dt.offsetBy('-1y13mo3d90m'), "t - INTERVAL '25 months 3 days 90 minutes'"],

@@ -1,5 +1,6 @@
 import { BOOLEAN, check, checkOptions } from '../core/checks.js';
 import type {
+  Bool,
   Datetime,
   Day,
   Duration,
@@ -146,6 +147,11 @@ export class TimeFunctions<
   /** The number of days in the month, from 28 to 31. */
   daysInMonth<Own extends TemporalDType>(this: Taking<Own, Dated, Of, Name>): Result<Of, Name, null, Int32> {
     return this.#part('daysInMonth');
+  }
+
+  /** Whether the year has 366 days. */
+  isLeapYear<Own extends TemporalDType>(this: Taking<Own, Dated, Of, Name>): Result<Of, Name, null, Bool> {
+    return this.#part('isLeapYear');
   }
 
   /** The year that the ISO week belongs to: that of its Thursday. */

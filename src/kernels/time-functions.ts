@@ -90,6 +90,7 @@ export const TIME_KERNELS = {
   day: calendar('Day'),
   dayOfYear: calendar('DayOfYear'),
   daysInMonth: calendar('DaysInMonth'),
+  isLeapYear: calendar('IsLeapYear'),
   isoYear: calendar('IsoYear'),
   isoWeek: calendar('IsoWeek'),
   isoWeekday: calendar('IsoWeekday'),

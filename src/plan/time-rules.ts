@@ -22,6 +22,7 @@ export const TIME_RULES = {
   day: OF_DAY,
   dayOfYear: OF_DAY,
   daysInMonth: OF_DAY,
+  isLeapYear: { ...OF_DAY, resolve: (args) => OF_DAY.resolve?.(args) && [args, DType.Bool] },
   isoYear: YEAR,
   isoWeek: OF_DAY,
   isoWeekday: OF_DAY,

@@ -124,6 +124,7 @@ export enum CalendarField {
   Quarter,
   DayOfYear,
   DaysInMonth,
+  IsLeapYear,
   IsoWeek,
   IsoYear,
   Hour,
@@ -153,6 +154,9 @@ function fieldOfInstant(field: CalendarField): i64 {
       return dayOfYear(localDays);
     case CalendarField.DaysInMonth:
       return daysInMonth(localDays);
+    case CalendarField.IsLeapYear:
+      splitDays(localDays);
+      return <i64>(year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0));
     case CalendarField.IsoWeek:
       return isoWeek(localDays);
     case CalendarField.IsoYear:
