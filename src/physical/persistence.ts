@@ -1,13 +1,9 @@
 // Decides which persisted tables a query must fill, so that each recipe runs at most once.
 import type { AnyNode, Plan } from '../plan/nodes.js';
-import { childrenOf, postOrder, rewriter } from '../plan/walk.js';
+import { childrenOf, postOrder, rewriter, throughRecipes } from '../plan/walk.js';
 import { HeldTable } from './held-table.js';
 import type { Job } from './job.js';
 import type { Table } from './stages.js';
-
-function throughRecipes(node: AnyNode): readonly AnyNode[] {
-  return node.kind === 'table' && node.table.recipe ? [node.table.recipe] : childrenOf(node);
-}
 
 /** If another query is filling a table that these plans need: when it will have ended. */
 export function fillingFor(roots: readonly Plan[]): Promise<void> | undefined {
