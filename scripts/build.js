@@ -1,6 +1,6 @@
 // Builds dist/: the kernels (AssemblyScript to WebAssembly), the JavaScript, and the type declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import { build } from 'rolldown';
@@ -50,14 +50,14 @@ rmSync('dist', { recursive: true, force: true });
 await build({
   input: {
     index: 'src/index.ts',
-    ...(existsSync('src/cluster/index.ts') && { cluster: 'src/cluster/index.ts' }),
+    cluster: 'src/cluster/index.ts',
     cli: 'src/cli/main.ts',
     'thread-entry': 'src/worker/thread-entry.ts',
     internals: 'src/internals.ts',
   },
   platform: 'node',
   plugins: [loadChunksAlike],
-  external: [/^[^./]/, ...(existsSync('src/cluster/agent.ts') ? [] : [/cluster\/agent/])],
+  external: /^[^./]/,
   // comlink's main file is CommonJS, which Node would first have to scan for exports.
   output: { dir: 'dist', format: 'esm', paths: { comlink: 'comlink/dist/esm/comlink.mjs' } },
 });
@@ -70,9 +70,13 @@ try {
 } catch {
   process.exit(1);
 }
+// An error that is expected of the source need not arise in its declarations, or in a user's version of TypeScript.
+for (const path of readdirSync('dist/types/api').map((name) => `dist/types/api/${name}`))
+  if (path.endsWith('.d.ts'))
+    writeFileSync(path, readFileSync(path, 'utf8').replaceAll('@ts-expect-error', '@ts-ignore'));
 // `require` and `import` load the same classes, so they share one set of types. Only CommonJS can serve both.
 writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
-for (const folder of ['dist/types', 'dist/types/cluster'].filter(existsSync))
+for (const folder of ['dist/types', 'dist/types/cluster'])
   writeFileSync(`${folder}/index.d.mts`, "export * from './index.js';\n");
 writeFileSync('dist/index.cjs', requireEntry('index'));
 writeFileSync('dist/cluster.cjs', requireEntry('cluster'));

@@ -70,7 +70,10 @@ async function tableOf(summaries: readonly Summary[]): Promise<string[]> {
 
 export function addDescribe(program: Command): void {
   const describe = inspection(program, 'describe', 'print statistics, and histograms of numbers');
-  withSelect(describe).option('--no-percentiles', 'leave out the quartiles, which take the most memory');
+  withSelect(describe).option(
+    '--no-percentiles',
+    'leave out the quartiles, which take most of the time and memory',
+  );
   withSharedOptions(describe).action((files: string[], flags: DescribeFlags, command: Command) =>
     withFrame(command, files, async (frame, run) => {
       const summaries = await summarise(shaped(frame, flags), flags, run);

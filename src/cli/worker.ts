@@ -1,5 +1,6 @@
 // worker: one agent of a cluster.
 import type { Command } from 'commander';
+import type { AgentOptions } from '../cluster/agent.js';
 import { parseCount, parseSize, repeated } from './arguments.js';
 
 export function addWorker(program: Command): void {
@@ -14,9 +15,7 @@ export function addWorker(program: Command): void {
       'where jobs may read, write and load modules; repeatable (default: here)',
       repeated,
     )
-    .action(async (options) => {
-      // biome-ignore lint/suspicious/noTsIgnore: the file comes with the cluster
-      // @ts-ignore
+    .action(async (options: AgentOptions) => {
       const { runAgent } = await import('../cluster/agent.js');
       await runAgent(options);
     });
