@@ -3,7 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const DIST = fileURLToPath(new URL('../dist', import.meta.url));
 
@@ -58,16 +58,15 @@ export async function startRedis({ port: wanted, flags = [], isSecure = false } 
   return Object.assign(server, { port, url: `${isSecure ? 'rediss' : 'redis'}://127.0.0.1:${port}` });
 }
 
-/** `tuning` changes the engine's thresholds, and `dist` is the build to run. */
-export function startAgent({ tuning = {}, dist = DIST, cwd, env, ...options }) {
-  const script = `
-    const [internals, tuning, options] = JSON.parse(process.argv[1]);
-    const { loadAgent, tune } = await import(internals);
-    tune(tuning);
-    await (await loadAgent()).runAgent(options);`;
-  const given = JSON.stringify([`${dist}/internals.js`, tuning, { threads: 1, ...options }]);
-  return launch(process.execPath, ['--input-type=module', '--eval', script, given], /is ready/, {
-    cwd,
-    env: { ...process.env, ...env },
-  });
+/** Runs `shardframe worker`. `tuning` changes the engine's thresholds, and `dist` is the build to run. */
+export function startAgent({ redis, threads = 1, memoryLimit, allow = [], tuning, dist = DIST, cwd, env }) {
+  const internals = JSON.stringify(pathToFileURL(`${dist}/internals.js`));
+  const tuner = `import { tune } from ${internals}; tune(${JSON.stringify(tuning)});`;
+  const args = [
+    ...(tuning ? ['--import', `data:text/javascript,${encodeURIComponent(tuner)}`] : []),
+    ...[`${dist}/cli.js`, 'worker', '--redis', redis, '--threads', threads],
+    ...(memoryLimit ? ['--memory-limit', memoryLimit] : []),
+    ...allow.flatMap((root) => ['--allow', root]),
+  ];
+  return launch(process.execPath, args, /is ready/, { cwd, env: { ...process.env, ...env } });
 }

@@ -2,4 +2,3 @@
 export { tune } from './core/settings.js';
 export { loadCodec } from './io/codecs.js';
 export { store } from './partition/store.js';
-export const loadAgent = () => import('./cluster/agent.js');

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
-import { Queue, QueueEvents } from 'bullmq';
+import { Queue, QueueEvents, Worker } from 'bullmq';
 import { configure, DType, dataframe, scanCsv, scanParquet, workerFunction } from 'shardframe';
 import { connectCluster } from 'shardframe/cluster';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
@@ -22,6 +22,7 @@ const MODULE = `import { writeFileSync } from 'node:fs';
   export default (value) => -value;`;
 
 const use = (executor) => applySettings({ executor }, { inlineBytes: 0 });
+const part = (value) => ({ inline: serialize(value).toString('base64') });
 const sumOf = async (path) => (await scanCsv(path)).col('v').sum().compute();
 
 test.each([
@@ -91,7 +92,6 @@ describeCluster('an agent', () => {
     expect(await sumOf(join(rig.storage, 'kept.csv'))).toBe(3);
   });
 
-  const part = (value) => ({ inline: serialize(value).toString('base64') });
   const edited = ({ inline }, edit) => {
     const value = deserialize(Buffer.from(inline, 'base64'));
     edit(value);
@@ -212,6 +212,29 @@ describeCluster('connecting', () => {
     await rig.startAgent({ dist: join(other, 'dist') });
     await expectFailure(rig.connect(), 'WORKER', /has shardframe 99\.0\.0, and the driver has/);
     expect(readdirSync(rig.storage)).toEqual([]);
+  });
+
+  test('a driver refuses a reply that names a place outside its folders', async () => {
+    const folder = folderWith({ 'precious.txt': 'kept' });
+    const piece = { rows: 0, columns: [], label: { folder: '../escaped' } };
+    const report = { rows: 0, bytesRead: 0, milliseconds: 0, agent: '', outputs: [[]], extents: [] };
+    const outcomes = [
+      (id) => ({ ...part({ value: report }), file: `${id}./../../precious.txt` }),
+      () => part({ value: { ...report, outputs: [[piece]] } }),
+    ];
+    const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const mock = new Worker('tasks', async ({ id }) => ({ attempt: `${id}.0`, outcome: outcomes[0](id) }), {
+      connection: { host: '127.0.0.1', port: rig.redis.port, db: 2 },
+      prefix: 'shardframe',
+      name: `${version}/1/1000000/mock`,
+    });
+    onTestFinished(() => mock.close());
+    use(await rig.connect({ redis: `${rig.redis.url}/2`, storage: folder }));
+    for (; outcomes.length > 0; outcomes.shift()) {
+      const written = dataframe({ v: [1] }).writeCsv(join(folder, 'out'), { partitionBy: 'v' });
+      await expectFailure(written, 'WORKER', /malformed/);
+    }
+    expect(readdirSync(folder).filter((name) => !name.endsWith('.tmp'))).toEqual(['precious.txt']);
   });
 
   test('works with TLS and a password from the environment, which is never shown', async () => {

@@ -174,6 +174,23 @@ describeCluster('on a cluster', () => {
     );
   });
 
+  test('a new driver gets the new code of a module that has changed', async () => {
+    const folder = folderWith({
+      'add.mjs': `import { step } from './step.mjs'; export default (v) => v + step;`,
+    });
+    const ids = Array.from({ length: 8 }, (_, id) => id);
+    const added = dataframe({ ids })
+      .col('ids')
+      .map(workerFunction(join(folder, 'add.mjs')), DType.Int64);
+    for (const step of [1, 2]) {
+      writeFileSync(join(folder, 'step.mjs'), `export const step = ${step};`);
+      const executor = await rig.connect();
+      use({ executor });
+      expect(await added.toArray()).toEqual(ids.map((id) => id + step));
+      await executor.close();
+    }
+  });
+
   test('what is persisted runs once, and can be read without the executor', async () => {
     const path = fileWith(CSV);
     const frame = (await scanCsv(path)).persist();

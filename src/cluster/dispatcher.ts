@@ -106,18 +106,15 @@ export class Dispatcher {
   async close(): Promise<void> {
     this.#isClosed = true;
     clearInterval(this.#timer);
-    const withdrawals = [...this.#pending.keys()].map((id) => this.#withdraw(id));
+    const withdrawn = Promise.allSettled([...this.#pending.keys()].map((id) => this.#withdraw(id)));
     this.#failAll(
       invalidArgument('The cluster was closed while a query ran on it. Await each query before close().'),
     );
     const { client } = this.#connection;
     if (client.status === 'ready')
-      await briefly(
-        Promise.allSettled(withdrawals).then(() => forgetEvents(this.#connection, this.#queue, 1)),
-      );
+      await briefly(withdrawn.then(() => forgetEvents(this.#connection, this.#queue, 1)));
     await briefly(Promise.allSettled([this.#events?.close(), this.#queue.close()]));
     client.disconnect();
-    void Promise.allSettled(withdrawals);
   }
 
   async #start({ pollMilliseconds }: Tuning): Promise<void> {

@@ -16,6 +16,8 @@ export const QUEUE = 'tasks';
 export const PREFIX = 'shardframe';
 
 const DEFAULT_PORT = 6379;
+/** Node takes a longer one for a millisecond. */
+const LONGEST_TIMER = 2 ** 31 - 1;
 const RECONNECT_STEP_MILLISECONDS = 50;
 const LONGEST_RECONNECT_MILLISECONDS = 1000;
 /** A goodbye that takes longer is waiting for a server that has gone. */
@@ -106,7 +108,10 @@ function optionsOf(given: unknown) {
 export async function within<Value>(milliseconds: number, work: Promise<Value>): Promise<Value | undefined> {
   const timer = new AbortController();
   try {
-    return await Promise.race([work, setTimeout(milliseconds, undefined, { signal: timer.signal })]);
+    return await Promise.race([
+      work,
+      setTimeout(Math.min(milliseconds, LONGEST_TIMER), undefined, { signal: timer.signal }),
+    ]);
   } finally {
     timer.abort();
   }

@@ -160,11 +160,20 @@ const chunk: Test = having({
   dictionary: optional(having({ rows: count, chunk: (value) => chunk(value) })),
   children: optional(listOf((value) => chunk(value))),
 });
+/** The driver makes this folder inside its target. */
+const pieceLabel = having({
+  folder: (value) => typeof value === 'string' && !value.split(/[\\/]/).includes('..'),
+});
 const partitions = listOf(
-  having({ rows: count, columns: listOf(chunk), buckets: optional((value) => value instanceof Int32Array) }),
+  having({
+    rows: count,
+    columns: listOf(chunk),
+    label: optional(pieceLabel),
+    buckets: optional((value) => value instanceof Int32Array),
+  }),
 );
 const address = having({ file: fileName, offset: count });
-const part = either(having({ inline: text }), having({ inline: absent, file: fileName }));
+const part = either(having({ inline: text, file: absent }), having({ inline: absent, file: fileName }));
 const tableOrder = having({ table: part, range: optional(having({ first: count, end: count })) });
 const readColumns = listOf(having({ name: text, dtype }));
 

@@ -44,10 +44,22 @@ import {
 
 /** Enough for the stages of a few drivers at once. */
 const MOST_REMEMBERED_PARTS = 32;
+const MOST_REMEMBERED_DRIVERS = 1000;
 const COPY_BLOCK_BYTES = 2 ** 21;
 
 /** Long parts that have been read and checked, least recently used first. Their files never change. */
 const remembered = new Map<string, unknown>();
+
+/** By folder, when each driver first asked for a user's module; oldest first. */
+const firstAsked = new Map<string, number>();
+
+/** Node never unloads a module. A script that is run again after an edit must get the new code, as on one machine. */
+function modulesSince(folder: string): number {
+  const time = firstAsked.get(folder) ?? performance.now();
+  if (firstAsked.set(folder, time).size > MOST_REMEMBERED_DRIVERS)
+    firstAsked.delete([...firstAsked.keys()][0]);
+  return time;
+}
 
 export function forgetParts(): void {
   remembered.clear();
@@ -68,7 +80,8 @@ class Attempt {
 
   async run(order: TaskOrder, file: string): Promise<TaskReport> {
     const { program, settings, stageId } = this.#read(order.stage, STAGE);
-    for (const { module } of userCallsIn(program)) this.#roots.checkModule(module);
+    const calls = userCallsIn(program);
+    for (const { module } of calls) this.#roots.checkModule(module);
     const { threads, taskAttempts } = configuration();
     try {
       const task = {
@@ -82,6 +95,7 @@ class Attempt {
       const report = await runOnPool(threads, task, this.#signal, {
         slabs: this.#slabs,
         output: join(this.#folder, file),
+        modulesSince: calls.length > 0 ? modulesSince(this.#folder) : undefined,
       });
       return { ...report, agent: `${hostname()}:${process.pid}` };
     } finally {

@@ -64,6 +64,8 @@ export interface Placement {
   readonly slabs: ReadonlyMap<number, SlabPlace>;
   /** The path of a file to make for those that it writes. */
   readonly output?: string;
+  /** Set if it loads a user's modules: a thread that loaded any before this time may have stale ones, and is replaced. */
+  readonly modulesSince?: number;
 }
 
 export interface Assignment extends Placement {

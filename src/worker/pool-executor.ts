@@ -45,6 +45,7 @@ class Thread {
   readonly #id = this.#worker.threadId;
   readonly #categories = new CategorySender();
   #ended: Promise<unknown> | undefined;
+  #firstModuleTime: number | undefined;
 
   constructor() {
     this.#piscina.on('error', () => undefined);
@@ -59,6 +60,7 @@ class Thread {
       deadline = setTimeout(() => this.end(), GRACE_MILLISECONDS);
     };
     signal.addEventListener('abort', cancel);
+    if (assignment.modulesSince !== undefined) this.#firstModuleTime ??= performance.now();
     try {
       return await this.#piscina.run(
         { ...assignment, ...this.#categories.pack(assignment.task) },
@@ -75,8 +77,8 @@ class Thread {
     }
   }
 
-  get isAlive(): boolean {
-    return !this.#ended;
+  suits({ modulesSince = 0 }: Assignment): boolean {
+    return !this.#ended && (this.#firstModuleTime ?? modulesSince) >= modulesSince;
   }
 
   end(): Promise<unknown> {
@@ -108,7 +110,8 @@ class Pool {
 
   async run(assignment: Assignment, signal: AbortSignal): Promise<Outcome<TaskReport>> {
     const waiting = this.#idle.pop();
-    const thread = waiting?.isAlive ? waiting : new Thread();
+    const thread = waiting?.suits(assignment) ? waiting : new Thread();
+    if (thread !== waiting) waiting?.end();
     try {
       return await thread.run(assignment, signal);
     } finally {

@@ -17,10 +17,10 @@ if (!hasRedis) {
 export const describeCluster = describe.skipIf(!hasRedis);
 
 /** Faults are noticed soon. */
-export const QUICK = { pollMilliseconds: 50 };
+const QUICK = { pollMilliseconds: 50 };
 
 /** The tests' files and modules. */
-export const ALLOWED = [dirname(folderWith()), `${ROOT}test/support`];
+const ALLOWED = [dirname(folderWith()), `${ROOT}test/support`];
 
 /** A Redis and its agents for the tests of one `describe`. All that they start or connect is ended after them. */
 export function useCluster({ agents = 2, tuning = {} } = {}) {
