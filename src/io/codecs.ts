@@ -95,7 +95,9 @@ function sized(size: number): { maxOutputLength: number; chunkSize: number } {
 const UNSIZED_ZSTD_FRAME = Buffer.from('28b52ffd0000010000', 'hex');
 
 async function zstd(): Promise<Codec> {
-  const { default: library } = await import('@bokuweb/zstd-wasm');
+  const loaded = await import('@bokuweb/zstd-wasm');
+  // In a CommonJS project, tsx gives the module's exports themselves.
+  const library = loaded.default ?? loaded;
   await library.init();
   return {
     compress: (bytes) => library.compress(bytes, ZSTD_LEVEL),
