@@ -16,6 +16,7 @@ export abstract class Cluster {
    */
   abstract close(): Promise<void>;
 
+  /** The same as `close`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
