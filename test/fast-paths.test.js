@@ -14,6 +14,14 @@ const KEYS = {
     DType.Int32,
     (row, dice) => (row > 20_000 && dice % 9 === 0 ? null : (dice % (1 + (row >> 3))) - (row >> 5)),
   ],
+  'hours, and later minutes': [
+    DType.Int64,
+    (row, dice) => BigInt((dice % 500) - 250) * (row < 25_000 ? 3_600_000_000n : 60_000_000n) + 7n,
+  ],
+  'steps that span all 64 bits': [
+    DType.Int64,
+    (row, dice) => (BigInt(dice % (row < 9000 ? 2 : 8)) << 61n) - 2n ** 63n,
+  ],
   'ascending runs': [DType.Int64, (row) => BigInt(row >> 2) * 3n],
   'values that differ only in their high words': [
     DType.Int64,

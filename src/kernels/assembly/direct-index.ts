@@ -1,11 +1,13 @@
 // Keys of few values index an array directly: each key's distance from a base takes some bits of the index.
 import { at, fourFlags, isValid, put } from './types';
 
-// A key's record: its least and greatest value so far, and its base, as 64-bit words. A null's distance is 0.
+// A key's record, as 64-bit words: its least and greatest value so far, its base, and the greatest step that all its
+// values lie apart by a multiple of, as truncated times do. Distances count steps, and that of a null is 0.
 const LEAST = 0;
 const GREATEST = 8;
 const BASE = 16;
-export const KEY_RANGE_BYTES: i32 = 24;
+const STEP = 24;
+export const KEY_RANGE_BYTES: i32 = 32;
 
 /** In the array: no key with this index has been looked up yet. */
 const UNKNOWN: i32 = -1;
@@ -23,25 +25,43 @@ function valueAt(width: i32, values: usize, row: i32): i64 {
 export function clearKeyRange(range: usize): void {
   store<i64>(range, i64.MAX_VALUE, LEAST);
   store<i64>(range, i64.MIN_VALUE, GREATEST);
+  store<u64>(range, 0, STEP);
+}
+
+function commonDivisor(left: u64, right: u64): u64 {
+  return left === 0 ? right : commonDivisor(right % left, left);
+}
+
+/** The inverse of the step's odd part, modulo 2^64. Each of Newton's rounds doubles the bits that are right. */
+function inverseOf(step: u64): u64 {
+  const odd = step >> ctz(step);
+  let inverse = odd;
+  for (let round = 0; round < 5; round++) inverse *= 2 - odd * inverse;
+  return inverse;
 }
 
 /** Widens a range to hold these values, with room on both sides for more. Returns the bits that it takes. */
 export function widenKeyRange(range: usize, width: i32, values: usize, validity: usize, rows: i32): i32 {
   let least = load<i64>(range, LEAST);
   let greatest = load<i64>(range, GREATEST);
+  let step: u64 = width === 8 ? load<u64>(range, STEP) : 1;
   for (let row = 0; row < rows; row++) {
     if (!isValid(validity, row)) continue;
     const value = inline.always(valueAt(width, values, row));
+    if (step !== 1 && least <= greatest)
+      step = commonDivisor(step, <u64>(max(value, least) - min(value, least)));
     least = min(least, value);
     greatest = max(greatest, value);
   }
   store<i64>(range, least, LEAST);
   store<i64>(range, greatest, GREATEST);
+  store<u64>(range, step, STEP);
   if (least > greatest) return 0;
-  const distance = <u64>(greatest - least);
+  step = max<u64>(step, 1);
+  const distance = <u64>(greatest - least) / step;
   if (distance >> 30) return 32;
   const bits = 64 - clz(distance + (distance >> 2) + 1);
-  store<i64>(range, least - 1 - <i64>((((<u64>1) << bits) - distance - 2) >> 1), BASE);
+  store<i64>(range, least - <i64>(step * (1 + ((((<u64>1) << bits) - distance - 2) >> 1))), BASE);
   return <i32>bits;
 }
 
@@ -100,7 +120,9 @@ export function addKeyBits(
   indices: usize,
 ): bool {
   const base = load<i64>(range, BASE);
-  let row = width < 4 ? 0 : rows & ~3;
+  const step = max<u64>(load<u64>(range, STEP), 1);
+  const inverse = inverseOf(step);
+  let row = width < 4 || step > 1 ? 0 : rows & ~3;
   const seen =
     width === 8
       ? addFoursAs<i64>(base, shift, values, validity, row, indices)
@@ -109,7 +131,8 @@ export function addKeyBits(
   for (; row < rows; row++) {
     let distance: u64 = 0;
     if (isValid(validity, row)) {
-      distance = <u64>(inline.always(valueAt(width, values, row)) - base);
+      // This divides a multiple of the step exactly, and no two values get one result.
+      distance = rotr(<u64>(inline.always(valueAt(width, values, row)) - base) * inverse, ctz(step));
       seenLast |= distance | (distance - 1);
     }
     put<i32>(indices, row, (shift ? at<i32>(indices, row) : 0) | ((<i32>distance) << shift));
