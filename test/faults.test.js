@@ -1,4 +1,5 @@
 // Faults are injected from outside. After each, nothing is left behind and the next query runs.
+
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs, {
@@ -11,10 +12,11 @@ import fs, {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
+import { createServer } from 'node:http';
 import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { dataframe, scanCsv } from 'shardframe';
+import { dataframe, scanCsv, scanParquet } from 'shardframe';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { store } from '../dist/internals.js';
 import { expectFailure } from './support/expectations.js';
@@ -145,6 +147,36 @@ describe.each([0, 2])('on %i threads', (threads) => {
     });
     controller.abort();
     await expect(first).rejects.toMatchObject({ name: 'AbortError' });
+  });
+
+  test('an abort does not wait for a server that has gone silent', async () => {
+    applySettings({ threads }, { inlineBytes: 0, silenceMilliseconds: 1e7 });
+    const path = join(folderWith(), 'data.parquet');
+    await dataframe({ v: [1, 2, 3] }).writeParquet(path);
+    const bytes = readFileSync(path);
+    const controller = new AbortController();
+    let isSilent = false;
+    const server = createServer(({ headers }, response) => {
+      if (isSilent) return controller.abort();
+      const [, from, to] = /(\d*)-(\d*)/.exec(headers.range ?? '0-');
+      const [start, end] = [
+        from ? Number(from) : Math.max(bytes.length - Number(to), 0),
+        from && to ? Math.min(Number(to) + 1, bytes.length) : bytes.length,
+      ];
+      response
+        .writeHead(206, { 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` })
+        .end(bytes.subarray(start, end));
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    try {
+      const frame = await scanParquet(`http://127.0.0.1:${server.address().port}/data.parquet`);
+      isSilent = true;
+      await expect(frame.toRecords({ signal: controller.signal })).rejects.toMatchObject({
+        name: 'AbortError',
+      });
+    } finally {
+      server.close().closeAllConnections();
+    }
   });
 
   test('a disk that takes no more', async () => {

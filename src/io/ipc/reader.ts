@@ -103,8 +103,8 @@ async function* readBatches(
 
 export const ipcReader: Reader<IpcFile> = {
   split: (files, columns, _, sizer) => splitFiles(files, columns, sizer),
-  read(split, { columns }, tuning, arena) {
-    const source = new MessageSource(split.file, tuning);
+  read(split, { columns }, tuning, arena, signal) {
+    const source = new MessageSource(split.file, tuning, signal);
     return {
       batches: readBatches(split, columns, source, tuning, arena),
       report: () => ({ bytesRead: source.bytesRead }),

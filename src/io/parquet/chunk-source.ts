@@ -32,10 +32,10 @@ export class ChunkSource {
   #fetched: { readonly start: number; readonly bytes: Uint8Array }[] = [];
   #fetchedGroups = 0;
 
-  constructor(file: FileVersion, tuning: Tuning) {
+  constructor(file: FileVersion, tuning: Tuning, signal: AbortSignal | undefined) {
     this.#tuning = tuning;
     this.#local = file.location.kind === 'http' ? undefined : openLocal(file);
-    this.#source = this.#local ?? openSource(file, tuning);
+    this.#source = this.#local ?? openSource(file, tuning, signal);
   }
 
   /** Makes a row group ready to be read; they are taken in order. Small ones after it come in the same requests. */

@@ -67,8 +67,8 @@ async function* readGroups(
 
 export const parquetReader: Reader<ParquetFile, ParquetSplit> = {
   split: splitParquetFiles,
-  read(split, request, tuning, arena) {
-    const source = new ChunkSource(split.file, tuning);
+  read(split, request, tuning, arena, signal) {
+    const source = new ChunkSource(split.file, tuning, signal);
     return {
       batches: readGroups(split, request, { path: split.file.path, source, tuning }, arena),
       report: () => ({ bytesRead: source.bytesRead }),
