@@ -17,7 +17,7 @@ const IDLE_MILLISECONDS = 5000;
 const storage = mkdtempSync(join(tmpdir(), 'shardframe-costs-'));
 process.on('exit', () => rmSync(storage, { recursive: true, force: true }));
 const server = await startRedis();
-const agents = await Promise.all([0, 1].map(() => startAgent({ redis: server.url, allow: [storage] })));
+const agents = [];
 const redis = new Redis(server.url);
 
 const cpuOf = (pid, threads = readdirSync(`/proc/${pid}/task`)) =>
@@ -54,9 +54,10 @@ async function stagesOf(frame) {
   return profile.stages;
 }
 
-await measure('a second of an idle agent', () =>
-  setTimeout(IDLE_MILLISECONDS, (agents.length * IDLE_MILLISECONDS) / 1000),
-);
+await measure('a second with no agent', () => setTimeout(IDLE_MILLISECONDS, IDLE_MILLISECONDS / 1000));
+agents.push(...(await Promise.all([0, 1].map(() => startAgent({ redis: server.url, allow: [storage] })))));
+await setTimeout(1000);
+await measure('a second with two idle agents', () => setTimeout(IDLE_MILLISECONDS, IDLE_MILLISECONDS / 1000));
 
 const idle = Array.from({ length: CONNECTIONS }, () => new Redis(server.url));
 await Promise.all(idle.map((client) => client.ping()));
@@ -86,6 +87,7 @@ configure({ partitionRows: SHUFFLED_ROWS / 2, splitBytes: undefined });
 tune({ inlineBytes: 0, vectorRows: SHUFFLED_ROWS, bucketRows: 4096, sliverRows: 0, broadcastRows: 0 });
 const left = tableOf(PARTITIONS * SHUFFLED_ROWS);
 const joined = left.join(tableOf(1).select('a'), { how: 'left', on: 'a' });
+await stagesOf(joined);
 await measure('a sliver of four columns', async () => (await stagesOf(joined)).at(-1).tasks * PARTITIONS);
 
 configure({ partitionRows: undefined });
