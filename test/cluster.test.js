@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { RecordBatchReader, Table } from 'apache-arrow';
 import { Redis } from 'ioredis';
@@ -232,7 +233,7 @@ describeCluster('on a cluster', () => {
     let isDone = false;
     const ended = script.finally(() => (isDone = true));
     const frame = await scanCsv(path);
-    while (!isDone) expect(await frame.col('id').sum().compute()).toBe(179_700);
+    for (; !isDone; await setTimeout(100)) expect(await frame.col('id').sum().compute()).toBe(179_700);
     expect((await ended).stdout).toMatch(/^359400\n.* is gone.*close\(\)/);
     expect(readdirSync(storage)).toEqual([]);
   });

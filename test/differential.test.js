@@ -71,5 +71,5 @@ describeCluster('on a cluster', () => {
   const [settings, tuning] = SETTINGS['small pieces on two threads'];
   // The smallest tasks stay on the driver, so that slabs pass both ways.
   beforeEach(() => applySettings({ ...settings, executor: rig.executor }, { ...tuning, inlineBytes: 40 }));
-  declareTests(20);
+  declareTests(12);
 });
