@@ -1,7 +1,7 @@
 // Jobs many times their budget, on enough rows that partitions, buckets and spill files have their usual parts.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { configure, DType, dataframe, scanCsv } from 'shardframe';
+import { compute, configure, DType, dataframe, scanCsv } from 'shardframe';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { store } from '../dist/internals.js';
 import { duckdb } from './support/duckdb.js';
@@ -157,6 +157,27 @@ test('the memory of a median does not grow with its group', async () => {
     console.log(median, store.workingBytes.get(0) < 2 ** 26);`);
   expect(stdout).toBe(`${2 ** 19 - 0.5} true\n`);
 });
+
+// It writes some 20 GB, so it runs only when more effort is asked for.
+test.runIf(process.env.SHARDFRAME_EFFORT > 1)(
+  'a column of more than 4 GiB of text is held and sorted',
+  { timeout: 900_000 },
+  async () => {
+    applySettings({ memoryLimit: 2 ** 29, tempDir: folderWith() });
+    const rows = 1_100_000;
+    const numbers = dataframe({ n: Int32Array.from({ length: rows }, (_, row) => (row * 7919) % rows) });
+    const held = await numbers
+      .assign((d) => ({ text: d.col('n').cast(DType.String).str.padStart(4000, '0') }))
+      .compute();
+    const sorted = held.sort('text').withRowIndex();
+    const totals = await compute([
+      sorted.col('text').str.byteLength().sum(),
+      sorted.col('n').eq(sorted.col('index')).all(),
+    ]);
+    held.dispose();
+    expect(totals).toEqual([rows * 4000, true]);
+  },
+);
 
 test.each(['compute', 'persist'])(
   'a frame from %s lives in a private folder until it is disposed of',
