@@ -20,10 +20,11 @@ import { configuration } from '../core/settings.js';
 import { countOf, quoted } from '../core/text.js';
 import { dtypeOfArrow } from '../partition/arrow-types.js';
 import { ArrowImporter } from '../partition/from-arrow.js';
+import { isSequence } from '../partition/from-values.js';
 import { Column } from './column.js';
 import { DataFrame } from './dataframe.js';
 import { FREE_STANDING } from './rows.js';
-import { type Drafts, isSequence, tableOfDrafts, tableOfValues } from './tables.js';
+import { type Drafts, tableOfDrafts, tableOfValues } from './tables.js';
 import type { DTypeOfValue, DTypeOfValues, Merged, TypedArray } from './types.js';
 
 /** The options of `dataframe` and `fromRecords`. */

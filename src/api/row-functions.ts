@@ -14,6 +14,7 @@ import type {
   Text,
 } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
+import { isSequence } from '../partition/from-values.js';
 import { fillNan, isInList, isInPlan } from '../plan/compound.js';
 import { call, fillNull } from '../plan/expressions.js';
 import { clip, comparedToInfinity, logarithm, rounded, scaledAngle, sign } from '../plan/maths.js';
@@ -28,7 +29,6 @@ import {
 } from './expression.js';
 import type { ColumnAmong } from './function-group.js';
 import { ListFunctions, StructFunctions } from './nested-functions.js';
-import { isSequence } from './tables.js';
 import { TextFunctions } from './text-functions.js';
 import { TimeFunctions } from './time-functions.js';
 import type { ComparableTo, Filled, Needs, PlainFor } from './types.js';

@@ -4,6 +4,7 @@ import { isInteger } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
 import { invalidArgument } from '../core/errors.js';
 import { countOf } from '../core/text.js';
+import { isSequence } from '../partition/from-values.js';
 import { call, cast, engineCall, ifElse, literal, wrongDType } from '../plan/expressions.js';
 import type { Expr, Plan } from '../plan/nodes.js';
 import {
@@ -22,7 +23,7 @@ import { RISING } from '../plan/windows.js';
 import { type Body, ColumnList } from './column-list.js';
 import { termOf } from './expression.js';
 import { inOneOrder, newRows, type Rows } from './rows.js';
-import { isSequence, tableOfValues } from './tables.js';
+import { tableOfValues } from './tables.js';
 
 /** The options of `sort` and `sortedIndices`. */
 export interface SortOptions<Ascending = boolean | readonly boolean[]> {

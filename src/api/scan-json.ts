@@ -1,8 +1,8 @@
 import type { Schema } from '../core/dtype.js';
 import { DType } from '../core/dtypes.js';
+import { describePath } from '../core/file-errors.js';
 import { quoted } from '../core/text.js';
 import type { Source } from '../io/find-files.js';
-import { describePath } from '../io/io-errors.js';
 import { dtypeOfShape, mergeShapes } from '../io/json/inference.js';
 import { findRows, type JsonFile } from '../io/json/json-file.js';
 import { tooManyColumns } from '../io/json/row-reader.js';

@@ -1,10 +1,10 @@
 import type { Schema } from '../core/dtype.js';
 import { invalidArgument } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import type { FileVersion } from '../core/sources.js';
 import { readHead } from '../io/byte-source.js';
 import type { Source } from '../io/find-files.js';
 import { ARROW_FILE_MARK, ARROW_STREAM_MARK, PARQUET_MARK } from '../io/formats.js';
-import { describePath } from '../io/io-errors.js';
 import type { DataFrame } from './dataframe.js';
 import { checkRunOptions } from './run.js';
 import { CSV_EXTENSIONS, describeCsv } from './scan-csv.js';

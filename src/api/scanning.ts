@@ -4,12 +4,12 @@ import { columnNotFound, FUNCTION, oneOf, type Rule, STRING } from '../core/chec
 import { describeDType, isNested, type Schema } from '../core/dtype.js';
 import { DType, declaredIn, SCHEMA } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import { configuration } from '../core/settings.js';
 import type { BadRow, FileVersion, FormatName, ScanFile } from '../core/sources.js';
 import type { Stored } from '../core/storage.js';
 import { countOf, quoted } from '../core/text.js';
 import { FileFinder, type Source } from '../io/find-files.js';
-import { describePath } from '../io/io-errors.js';
 import { canCast } from '../plan/casts.js';
 import { cast, literal } from '../plan/expressions.js';
 import { columnsFor, scanPlan } from '../plan/plans.js';

@@ -60,5 +60,3 @@ export function tableOfValues(columns: readonly GivenColumn[], rows: number): He
   }
   return tableOfDrafts(names, dtypes, pieces());
 }
-
-export { isSequence } from '../partition/from-values.js';

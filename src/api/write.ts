@@ -2,13 +2,13 @@
 import { Writable } from 'node:stream';
 import { checkDistinct, columnNotFound, NAMES, oneOf, type Rule } from '../core/checks.js';
 import { invalidArgument } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import { configuration } from '../core/settings.js';
 import type { FormatName } from '../core/sources.js';
 import { FILE_CODECS, type FileCodecName, loadCodec } from '../io/codecs.js';
 import { pathOf } from '../io/find-files.js';
 import type { Assembler } from '../io/format.js';
 import { WRITERS } from '../io/formats.js';
-import { describePath } from '../io/io-errors.js';
 import { openFileTarget, openFolderTarget, openStreamTarget, type Target } from '../io/target.js';
 import { store } from '../partition/store.js';
 import { remoteOf } from '../physical/remote.js';

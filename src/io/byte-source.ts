@@ -1,10 +1,11 @@
 // Reading bytes. Formats see only these interfaces; another kind of store needs a `Location` and a case here.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { internalError } from '../core/errors.js';
+import { ioError } from '../core/file-errors.js';
 import type { Tuning } from '../core/settings.js';
 import type { FileVersion } from '../core/sources.js';
 import { openHttp } from './http.js';
-import { changedSinceScan, ioError } from './io-errors.js';
+import { changedSinceScan } from './io-errors.js';
 
 export interface ByteSource {
   readonly file: FileVersion;

@@ -3,6 +3,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { basename, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { invalidArgument, ShardframeError } from '../core/errors.js';
+import { describePath, ioError } from '../core/file-errors.js';
 import type { Configuration } from '../core/settings.js';
 import type { FileVersion } from '../core/sources.js';
 import { describeValue } from '../core/text.js';
@@ -10,7 +11,7 @@ import { readBlocks, readHead } from './byte-source.js';
 import { decompressFile, FILE_CODECS, type FileCodecName } from './codecs.js';
 import { foldersIn } from './hive.js';
 import { findRemote } from './http.js';
-import { damaged, describePath, ioError } from './io-errors.js';
+import { damaged } from './io-errors.js';
 import { Spool } from './spool.js';
 
 type Place = string | URL | AsyncIterable<Uint8Array | string>;

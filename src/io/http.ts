@@ -1,10 +1,11 @@
 // Files on a web server, read by range.
 import { setTimeout } from 'node:timers/promises';
 import { messageOf, ShardframeError } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import type { Tuning } from '../core/settings.js';
 import type { FileVersion, Location } from '../core/sources.js';
 import type { ByteSource } from './byte-source.js';
-import { changedSinceScan, describePath } from './io-errors.js';
+import { changedSinceScan } from './io-errors.js';
 
 const MOST_ATTEMPTS = 4;
 const PARTIAL = 206;

@@ -2,8 +2,6 @@ import { messageOf, ShardframeError } from '../core/errors.js';
 import { describePath } from '../core/file-errors.js';
 import { printable } from '../core/text.js';
 
-export { describePath, ioError } from '../core/file-errors.js';
-
 export function changedSinceScan(path: string): ShardframeError {
   return new ShardframeError('IO', `${describePath(path)} has changed since it was scanned. Scan it again.`, {
     file: path,

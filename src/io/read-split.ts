@@ -1,6 +1,7 @@
 // Reads a split in the scan's terms, whichever columns and dtypes its own file has.
 import { dtypeEquals } from '../core/dtype.js';
 import { ShardframeError } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import type { Tuning } from '../core/settings.js';
 import type { FormatName } from '../core/sources.js';
 import { quoted } from '../core/text.js';
@@ -10,7 +11,6 @@ import type { Arena } from '../kernels/heap.js';
 import { type Batch, broadcast, flatten, type Scratch, type Vector } from '../kernels/vector.js';
 import type { FileSplit, ReadColumn, ReadRequest, SplitReading } from './format.js';
 import { READERS } from './formats.js';
-import { describePath } from './io-errors.js';
 
 const REMEDY = 'Give the column another dtype in { schema }.';
 

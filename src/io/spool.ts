@@ -4,8 +4,8 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, unlinkSync, write } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { ioError } from '../core/file-errors.js';
 import type { FileVersion } from '../core/sources.js';
-import { ioError } from './io-errors.js';
 
 const unreachable = new FinalizationRegistry<number>((descriptor) => closeSync(descriptor));
 const writeAt = promisify(write);

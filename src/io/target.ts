@@ -5,8 +5,8 @@ import { dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { ShardframeError } from '../core/errors.js';
+import { describePath, ioError } from '../core/file-errors.js';
 import { forgetTemporary, temporaryPath } from '../core/temporary.js';
-import { describePath, ioError } from './io-errors.js';
 
 /** Bytes of a hidden file that are left for another process to fill. */
 export interface TargetRange {

@@ -1,11 +1,11 @@
 // Text readers take local UTF-8. Anything else is copied, and converted on the way.
 import { invalidArgument, ShardframeError } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import type { FileVersion } from '../core/sources.js';
 import { quoted } from '../core/text.js';
 import { readBlocks, readHead } from './byte-source.js';
 import type { FileFinder } from './find-files.js';
 import { ARROW_FILE_MARK, PARQUET_MARK } from './formats.js';
-import { describePath } from './io-errors.js';
 import { describePlace } from './text-faults.js';
 
 export const ENCODING_REMEDY =

@@ -1,9 +1,9 @@
 // What is wrong in a text file. Faults are found by byte offset; lines are counted only for those that a user will see.
 import { ShardframeError } from '../core/errors.js';
+import { describePath } from '../core/file-errors.js';
 import type { BadRow, FileVersion } from '../core/sources.js';
 import { quoted } from '../core/text.js';
 import { openLocal } from './byte-source.js';
-import { describePath } from './io-errors.js';
 
 export const LINE_FEED = 0x0a;
 export const CARRIAGE_RETURN = 0x0d;

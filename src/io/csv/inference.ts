@@ -1,8 +1,8 @@
 // From what surveys have found to each column's dtype and spelling, and to warnings about what stayed text.
 import { DType } from '../../core/dtypes.js';
+import { describePath } from '../../core/file-errors.js';
 import { countOf, quoted } from '../../core/text.js';
 import { kernels } from '../../kernels/module.js';
-import { describePath } from '../io-errors.js';
 import { describePlace, lineAt } from '../text-faults.js';
 import { COMMA, type CsvFile, NO_BYTE, type Spelling } from './csv-file.js';
 import { type FieldFindings, TIME_FORMATS } from './survey.js';

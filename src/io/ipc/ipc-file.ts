@@ -1,8 +1,8 @@
 // What a scan learns of an Arrow file or stream, and the constants of the format.
 import { ShardframeError } from '../../core/errors.js';
+import { describePath } from '../../core/file-errors.js';
 import type { ScanFile } from '../../core/sources.js';
 import type { FileSplit } from '../format.js';
-import { describePath } from '../io-errors.js';
 
 export const FORMAT = 'Arrow IPC';
 /** Begins and ends the file format. */

@@ -11,10 +11,10 @@ import {
   RecordBatch,
 } from 'apache-arrow/ipc/metadata/message';
 import { childDTypes, type DType } from '../../core/dtype.js';
+import { ioError } from '../../core/file-errors.js';
 import { aligned, type ChunkDraft, type Piece } from '../../partition/draft.js';
 import { bufferOver, type Extent, type Slab, writeSlab } from '../../partition/slab.js';
 import { fieldOf } from '../../partition/to-arrow.js';
-import { ioError } from '../io-errors.js';
 import { framed } from './encoder.js';
 
 const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);

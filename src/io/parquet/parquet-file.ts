@@ -1,8 +1,8 @@
 // What is known of a Parquet file once its footer is read, as plain data.
 import type { DType, TimeUnit } from '../../core/dtype.js';
 import { ShardframeError } from '../../core/errors.js';
+import { describePath } from '../../core/file-errors.js';
 import type { ScanFile } from '../../core/sources.js';
-import { describePath } from '../io-errors.js';
 
 /** In the order of their numbers in a file. */
 export const PHYSICAL_TYPES = [

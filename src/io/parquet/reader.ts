@@ -1,10 +1,11 @@
 // Reads a run of row groups.
 import { messageOf, ShardframeError } from '../../core/errors.js';
+import { describePath } from '../../core/file-errors.js';
 import { quoted } from '../../core/text.js';
 import type { Arena } from '../../kernels/heap.js';
 import type { Batch } from '../../kernels/vector.js';
 import type { Reader, ReadRequest } from '../format.js';
-import { damaged, describePath } from '../io-errors.js';
+import { damaged } from '../io-errors.js';
 import { assemble } from './assemble.js';
 import { ChunkSource } from './chunk-source.js';
 import { Misfit } from './conversions.js';
