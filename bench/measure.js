@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { FOLDER } from './data.js';
 import { partOf } from './suites/index.js';
 
-/** A short query is repeated for this long, in the warm-up and again in the timing. */
+/** A short query is repeated for this long: in the warm-up, which is about what V8 takes to optimise it, and in the timing. */
+const WARMUP_MILLISECONDS = 750;
 const LEAST_MILLISECONDS = 250;
 /** A long one is not run again once its timed runs have taken this long. */
 const MOST_MILLISECONDS = 6000;
@@ -66,13 +67,11 @@ async function time(query, { warmups, runs, isExact, isChecked }) {
     return { wall, cpu: (user + system) / 1000, resident: process.memoryUsage.rss() };
   }
 
-  async function repeat(mode, count) {
+  async function repeat(mode, count, least = LEAST_MILLISECONDS) {
     const samples = [];
     const start = performance.now();
     const goesOn = (spent) =>
-      samples.length < count
-        ? isExact || spent < MOST_MILLISECONDS
-        : !isExact && count > 0 && spent < LEAST_MILLISECONDS;
+      samples.length < count ? isExact || spent < MOST_MILLISECONDS : !isExact && count > 0 && spent < least;
     while (goesOn(performance.now() - start)) samples.push(await run(mode));
     return samples;
   }
@@ -80,7 +79,7 @@ async function time(query, { warmups, runs, isExact, isChecked }) {
   try {
     const tries = [];
     for (const mode of engine.modes ?? [undefined]) {
-      const walls = (await repeat(mode, warmups)).map(({ wall }) => wall);
+      const walls = (await repeat(mode, warmups, WARMUP_MILLISECONDS)).map(({ wall }) => wall);
       tries.push({ mode, first: walls[0], best: Math.min(...walls) });
     }
     const { mode } = tries.reduce((best, other) => (other.best <= best.best ? other : best));

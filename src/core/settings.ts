@@ -32,7 +32,7 @@ const MIB = 2 ** 20;
 /** The engine's thresholds. They are no part of the API; tests shrink them to reach every path on small data. */
 const DEFAULT_TUNING = {
   /** A few vectors of 8-byte values stay in the level-2 cache, and a kernel call is spread over enough rows. */
-  vectorRows: 8192,
+  vectorRows: 16_384,
   /** A partition ends early at this size, so that wide rows do not fill a worker's memory. */
   partitionBytes: 32 * MIB,
   /** Less input than this takes a few milliseconds: less than handing it to threads. */
@@ -123,8 +123,8 @@ const DEFAULT_TUNING = {
   spillFileBytes: 256 * MIB,
   /** How often a task is started before the death of its worker fails the query. */
   taskAttempts: 3,
-  /** Idle workers and free slabs are given up after this long. */
-  idleMilliseconds: 5000,
+  /** Idle workers and free slabs are given up after this long. New threads take a second or so to have their code optimised. */
+  idleMilliseconds: 30_000,
   /** An agent that has been silent for this long loses its tasks to others. */
   lockMilliseconds: 5000,
   /** How often a driver counts agents, and agents look for stalled and cancelled tasks. */

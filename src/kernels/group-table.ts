@@ -99,6 +99,10 @@ export class GroupTable {
     return this.#direct?.idsOf(columns, scratch, internSome) ?? this.#intern(columns, scratch);
   }
 
+  expect(groups: number): void {
+    this.#table.expect(groups);
+  }
+
   /** From now on, keys that are not there get a negative group. */
   freeze(): void {
     for (const table of [this.#table, ...this.#fields.map(({ texts }) => texts)]) table?.freeze();

@@ -83,6 +83,12 @@ export class KeyTable {
     }
   }
 
+  /** Makes room for so many keys, which saves growing step by step. */
+  expect(count: number): void {
+    const bits = Math.ceil(Math.log2(count * 2));
+    if (bits > Math.max(SPARSE_SLOT_BITS, wordAt(this.#header, TableField.SlotBits))) this.#resize(bits);
+  }
+
   /** From now on, a key that is not there gets a negative id and is not added. */
   freeze(): void {
     setWord(this.#header, TableField.Frozen, 1);

@@ -41,6 +41,7 @@ function arithmetic(symbol: ArithmeticSymbol, takes: string): FunctionRule {
     symbol,
     takes,
     safe: givesFloats,
+    perValue: true,
     resolve: ([left, right]) => arithmeticSignature(symbol, left, right),
   };
 }

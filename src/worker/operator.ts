@@ -20,6 +20,8 @@ export interface Operator {
 /** What a task's operators share. */
 export interface TaskContext {
   readonly settings: TaskSettings;
+  /** 0 for a file. */
+  readonly sourceRows: number;
   /** Freed when the task ends. */
   readonly arena: Arena;
   readonly lasting: Lasting;

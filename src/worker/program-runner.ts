@@ -2,6 +2,7 @@
 
 import { DType } from '../core/dtypes.js';
 import { ShardframeError } from '../core/errors.js';
+import { laneOf } from '../core/storage.js';
 import { spreadRows } from '../kernels/choice.js';
 import { vectorOf } from '../kernels/chunk-reader.js';
 import type { Arena } from '../kernels/heap.js';
@@ -129,7 +130,14 @@ export class ProgramRunner implements Operator {
           next: new ProgramRunner(step.next ?? [], context),
         });
         this.#operators.push(operator);
-        return ({ rows }) => operator.push({ rows, columns: step.args.map((arg) => values[arg]) });
+        // Operators know of dictionaries of text alone.
+        const isText = step.dtypes.map((dtype) => laneOf(dtype) === 'Text');
+        return (scratch) => {
+          const columns = step.args.map((arg, at) =>
+            isText[at] ? values[arg] : flatten(values[arg], scratch),
+          );
+          return operator.push({ rows: scratch.rows, columns });
+        };
       }
     }
   }

@@ -11,7 +11,7 @@ import { Arena } from '../kernels/heap.js';
 import { memory } from '../kernels/module.js';
 import type { Batch } from '../kernels/vector.js';
 import { sizeOfDrafts, writeDrafts } from '../partition/draft.js';
-import type { Partition } from '../partition/partition.js';
+import { countRows, type Partition } from '../partition/partition.js';
 import type { SlabReader } from '../partition/slab.js';
 import { dtypesOfOutput, type Task, type TaskReport } from '../physical/task.js';
 import { lastingFor } from './lasting.js';
@@ -84,6 +84,7 @@ export async function runTask(
   const outputs: Partition[][] = [];
   const context: TaskContext = {
     settings,
+    sourceRows: source.kind === 'partitions' ? countRows(source.partitions) : 0,
     arena,
     lasting: lastingFor(stageId),
     batchesOf: (table, dtypes) => readBatches(tables[table], dtypes, settings.vectorRows, host, arena),

@@ -89,7 +89,8 @@ export class LeafReader {
     const isText = laneOf(this.#dtype) === 'Text';
     this.#slots = 0;
     this.#count = 0;
-    this.#keepsCodes = isText;
+    // Codes are a quarter of a Decimal's size, and a function then runs once for each distinct value.
+    this.#keepsCodes = isText || this.#dtype.kind === 'Decimal';
     this.#hasLevels = isRepeated;
     let left = rows;
     // A row's lists may go on in the next page.

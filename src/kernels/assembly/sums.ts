@@ -158,6 +158,13 @@ function sumIntegersAs<T>(
 }
 
 export function addWideCarrying(state: usize, value: usize): void {
+  const low = load<u64>(state) + load<u64>(value);
+  // Nearly always, the high word and the carry add up to nothing.
+  if (load<u64>(value, 8) + <u64>(low < load<u64>(value)) === 0) store<u64>(state, low);
+  else addWideWhole(state, value);
+}
+
+function addWideWhole(state: usize, value: usize): void {
   if (inline.always(addWide(state, value, false, state)))
     store<i64>(state, load<i64>(state, 16) + (load<i64>(value, 8) < 0 ? -1 : 1), 16);
 }
@@ -190,9 +197,10 @@ export function sumIntegers(
   rows: i32,
   trail: usize,
 ): void {
-  if (lane === Lane.I128 && groups && !validity && !trail)
-    inline.always(sumWide(states, stride, groups, values, 0, rows, 0));
-  else if (lane === Lane.I128) sumWide(states, stride, groups, values, validity, rows, trail);
+  if (lane === Lane.I128 && groups && !validity && !trail) {
+    for (const end = groups + (rows << 2); groups < end; groups += 4, values += 16)
+      inline.always(addWideCarrying(states + load<u32>(groups) * stride, values));
+  } else if (lane === Lane.I128) sumWide(states, stride, groups, values, validity, rows, trail);
   else if (lane === Lane.I64) sumIntegersAs<i64>(states, stride, groups, values, validity, rows, trail);
   else sumIntegersAs<u64>(states, stride, groups, values, validity, rows, trail);
 }

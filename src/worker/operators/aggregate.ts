@@ -24,10 +24,12 @@ export function aggregate(setup: OperatorSetup<AggregateSpec>): Operator {
   let rowsTaken = 0;
   let skipsGrouping = false;
 
-  const begin = () => {
+  /** A table is made for about so many `groups`. */
+  const begin = (groups = 0) => {
     tableArena.free();
     table =
       keyCount > 0 && !skipsGrouping ? new GroupTable(dtypes.slice(0, keyCount), tableArena) : undefined;
+    table?.expect(groups);
     states = new GroupStates(spec.accumulators, tableArena);
     states.growTo(keyCount > 0 ? 0 : 1);
     rowsTaken = 0;
@@ -49,7 +51,7 @@ export function aggregate(setup: OperatorSetup<AggregateSpec>): Operator {
     }
   };
 
-  begin();
+  begin(spec.merges ? Math.min(context.sourceRows, tableGroups) : 0);
   return {
     async push(batch) {
       if (spec.merges && context.oversizedSource)
@@ -73,7 +75,7 @@ export function aggregate(setup: OperatorSetup<AggregateSpec>): Operator {
       ) {
         skipsGrouping = (table?.count ?? 0) >= rowsTaken * USELESS_GROUPS_PER_ROW;
         await emitAll();
-        begin();
+        begin(table?.count);
       }
     },
     async finish() {
