@@ -125,7 +125,6 @@ test('links lead to files and headings that exist, and the README lists every pa
     ]
       .filter(([, path, anchor]) => {
         const target = path ? join(dirname(page), path) : page;
-        if (/benchmarks\.(svg|json)$/.test(target)) return false; // Written by `npm run bench`.
         return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
       })
       .map(([link]) => `${page}: ${link}`),

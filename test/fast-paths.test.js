@@ -22,6 +22,7 @@ const KEYS = {
     DType.Int64,
     (row, dice) => (BigInt(dice % (row < 9000 ? 2 : 8)) << 61n) - 2n ** 63n,
   ],
+  'runs longer than a batch': [DType.Int32, (row) => Math.floor(row / 7000)],
   'ascending runs': [DType.Int64, (row) => BigInt(row >> 2) * 3n],
   'values that differ only in their high words': [
     DType.Int64,
@@ -64,7 +65,7 @@ describe.each([0, 2])('on %i threads', (threads) => {
   test.each(Object.keys(KEYS))('grouping and joining by %s', async (name) => {
     const [dtype, keyAt] = KEYS[name];
     const k = column(keyAt);
-    const odd = column((_, dice) => dice % 2 === 1);
+    const odd = column((row, dice) => row > 15_000 && dice % 2 === 1);
     const v = column((row, dice) => (dice % 13 === 0 ? null : (dice - 5000) * (row % 3 ? 400_000 : 1)));
     const frame = frameOf({ k, odd, v, row: column((row) => row) }, { k: dtype, v: DType.Int32 });
     const grouped = frame.groupBy('k', 'odd').aggregate((g) => {

@@ -43,8 +43,7 @@ export class DirectIndex {
         kernels.widenKeyRange(this.#ranges[at], width, values, validity, rows),
       );
       this.#isCleared = false;
-      if (!this.#isWorthwhile) return undefined;
-      this.#index(keys, rows, indices);
+      if (!this.#isWorthwhile || !this.#index(keys, rows, indices)) return undefined;
     }
     const bytes = CODE_BYTES * 2 ** this.#totalBits;
     if (!this.#isCleared) fillBytes(this.#array.reserve(bytes), bytes, 0xff);

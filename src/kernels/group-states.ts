@@ -2,7 +2,7 @@ import { DType } from '../core/dtypes.js';
 import { widthOf } from '../core/storage.js';
 import { ACCUMULATORS, type Accumulator, type Target } from './accumulators.js';
 import type { Arena, Region } from './heap.js';
-import { fillBytes, kernels } from './module.js';
+import { fillBytes, kernels, wordAt } from './module.js';
 import {
   ALL_VALID,
   CODE_BYTES,
@@ -107,11 +107,18 @@ export class GroupStates {
   }
 
   #update(groups: number, values: readonly Vector[], scratch: Scratch): void {
+    // In sorted data, each row would wait for the last one's store; the loops for one group keep totals in registers.
+    const only =
+      groups && scratch.rows > 0 && kernels.areOneGroup(groups, scratch.rows) ? wordAt(groups) : undefined;
     let next = 0;
     for (const placed of this.#placed) {
       const value = placed.valueCount > 0 ? flatten(values[next++], scratch) : NO_VALUE;
       const other = placed.valueCount > 1 ? flatten(values[next++], scratch) : undefined;
-      placed.accumulator.update(this.#target(placed, groups, NO_TRAIL, scratch), value, other);
+      const target =
+        only === undefined || placed.accumulator.own
+          ? this.#target(placed, groups, NO_TRAIL, scratch)
+          : this.#target({ offset: placed.offset + only * this.#stride }, ONE_GROUP, NO_TRAIL, scratch);
+      placed.accumulator.update(target, value, other);
     }
   }
 
@@ -148,7 +155,12 @@ export class GroupStates {
     );
   }
 
-  #target({ offset }: Placed, groups: number, trail: number, { rows, arena }: Scratch): Target {
+  #target(
+    { offset }: Pick<Placed, 'offset'>,
+    groups: number,
+    trail: number,
+    { rows, arena }: Scratch,
+  ): Target {
     return {
       rows,
       arena,

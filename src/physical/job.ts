@@ -66,10 +66,10 @@ export class Job {
   }
 
   /** Gives the task of a program for each source. */
-  tasksOf(program: Program, tables: Task['tables'] = []): (source: TaskSource) => Task {
+  tasksOf(program: Program, tables: Task['tables'] = [], vectorsInOne = 1): (source: TaskSource) => Task {
     const { onWarning: _, executor: __, ...plain } = this.config;
     const vectorRows = Math.min(
-      plain.vectorRows,
+      plain.vectorRows * vectorsInOne,
       Math.max(LEAST_VECTOR_ROWS, Math.floor(BATCH_VALUES / countSteps(program))),
     );
     const shared = Math.floor((plain.partitionBytes * FULL_SIZED_SINKS) / countSinks(program));

@@ -10,11 +10,15 @@ import { BUCKETS } from './task.js';
 const SMALLEST_SHARE = 32;
 
 /** Large splits keep tables warm; they shrink toward the end, so that no thread is left with a long last one. */
-export function taperingSizer(greatest: number, { threads, leastSplitBytes }: Configuration): Sizer {
+export function taperingSizer(
+  greatest: number,
+  { threads, leastSplitBytes }: Configuration,
+  smallestShare = SMALLEST_SHARE,
+): Sizer {
   if (threads < 2) return () => greatest;
   let least: number | undefined;
   return (remaining) => {
-    least ??= Math.max(leastSplitBytes, Math.ceil(remaining / (threads * SMALLEST_SHARE)));
+    least ??= Math.max(leastSplitBytes, Math.ceil(remaining / (threads * smallestShare)));
     return Math.min(greatest, Math.max(least, Math.ceil(remaining / (threads * 2))));
   };
 }

@@ -45,6 +45,20 @@ function sliced(table: Table, { threads }: Configuration): Table {
   });
 }
 
+/**
+ * A few columns of Parquet take little time a row, so the JavaScript around each batch and each task counts,
+ * above all while V8 is still compiling it. Such a stage gets longer vectors and fewer tasks.
+ */
+const FEW_COLUMNS = 8;
+const COLUMNAR_VECTORS = 4;
+const COLUMNAR_SMALLEST_SHARE = 2;
+
+function readsFewColumns(stage: Stage): boolean {
+  const { source } = stage;
+  if (source.kind !== 'files' || source.scan.format !== 'parquet' || isOnlyHeads(stage)) return false;
+  return source.request.columns.length <= FEW_COLUMNS && userCallsIn(stage.program).length === 0;
+}
+
 /** Reading memory is this many times as quick as parsing a file. */
 const TABLE_SPLITS = 8;
 
@@ -59,7 +73,11 @@ function sizerFor(stage: Stage, job: Job): Sizer {
   const outflows = stage.outputs.filter((output) => output.kind === 'outflow');
   const sizer = outflows.some(({ scatters }) => scatters)
     ? () => Math.min(splitBytes, partitionBytes)
-    : taperingSizer(outflows.length > 0 ? Math.min(splitBytes, writeSplitBytes) : splitBytes, config);
+    : taperingSizer(
+        outflows.length > 0 ? Math.min(splitBytes, writeSplitBytes) : splitBytes,
+        config,
+        readsFewColumns(stage) ? COLUMNAR_SMALLEST_SHARE : undefined,
+      );
   // After a probe, splits double.
   let ceiling = probes(stage) ? probeBytes / 2 : Number.POSITIVE_INFINITY;
   return (remaining) => {
@@ -182,7 +200,7 @@ export async function tasksOfStage(
     );
   }
 
-  const taskOf = job.tasksOf(stage.program, tables);
+  const taskOf = job.tasksOf(stage.program, tables, readsFewColumns(stage) ? COLUMNAR_VECTORS : 1);
   if (source.kind === 'files') {
     const { scan, request, condition } = source;
     const isWanted = ({ constants }: ScanFile) =>

@@ -61,6 +61,8 @@ export function widenKeyRange(range: usize, width: i32, values: usize, validity:
   const distance = <u64>(greatest - least) / step;
   if (distance >> 30) return 32;
   const bits = 64 - clz(distance + (distance >> 2) + 1);
+  // With its room, the range must not wrap around.
+  if (bits > clz(step)) return 32;
   store<i64>(range, least - <i64>(step * (1 + ((((<u64>1) << bits) - distance - 2) >> 1))), BASE);
   return <i32>bits;
 }

@@ -7,7 +7,7 @@ export * from './picks';
 export * from './products';
 export * from './quantiles';
 export * from './rolling';
-export { fetchStates, TRAIL_BYTES } from './states';
+export { areOneGroup, fetchStates, TRAIL_BYTES } from './states';
 export {
   addFloats,
   addWords,

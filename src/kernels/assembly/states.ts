@@ -26,3 +26,13 @@ export function fetchStates(states: usize, stride: usize, groups: usize, rows: i
   }
   return sum;
 }
+
+export function areOneGroup(groups: usize, rows: i32): bool {
+  if (at<u32>(groups, 0) !== at<u32>(groups, rows - 1)) return false;
+  const first = v128.load32_splat(groups);
+  let row = 0;
+  for (; row + 4 <= rows; row += 4)
+    if (v128.any_true(v128.xor(v128.load(groups + (row << 2)), first))) return false;
+  for (; row < rows; row++) if (at<u32>(groups, row) !== at<u32>(groups, 0)) return false;
+  return true;
+}
