@@ -31,7 +31,7 @@ export function callsWorkerFunction({ program }: Stage): boolean {
 /** The least share of a user's function: bytes say nothing of its cost. */
 const LEAST_USER_SPLIT_BYTES = 64;
 /** Enough that the threads end together. */
-const USER_SLICES_PER_THREAD = 32;
+const USER_SLICES_PER_THREAD = 256;
 
 /** Slices of partitions, for work that should be shared out however small it looks. */
 function sliced(table: Table, { threads }: Configuration): Table {
@@ -62,6 +62,11 @@ function readsFewColumns(stage: Stage): boolean {
 /** Reading memory is this many times as quick as parsing a file. */
 const TABLE_SPLITS = 8;
 
+function smallestShareOf(stage: Stage): number | undefined {
+  if (callsWorkerFunction(stage)) return USER_SLICES_PER_THREAD;
+  return readsFewColumns(stage) ? COLUMNAR_SMALLEST_SHARE : undefined;
+}
+
 function sizerFor(stage: Stage, job: Job): Sizer {
   const config = callsWorkerFunction(stage)
     ? { ...job.config, leastSplitBytes: LEAST_USER_SPLIT_BYTES }
@@ -76,7 +81,7 @@ function sizerFor(stage: Stage, job: Job): Sizer {
     : taperingSizer(
         outflows.length > 0 ? Math.min(splitBytes, writeSplitBytes) : splitBytes,
         config,
-        readsFewColumns(stage) ? COLUMNAR_SMALLEST_SHARE : undefined,
+        smallestShareOf(stage),
       );
   // After a probe, splits double.
   let ceiling = probes(stage) ? probeBytes / 2 : Number.POSITIVE_INFINITY;
