@@ -245,3 +245,8 @@ test.each([
 ])('%s is refused', (action, code, message) =>
   expectFailure(() => action(visits().col('time')), code, message),
 );
+
+test('a rolling spread is NaN while an infinity is in its window, as that of a whole column is', async () => {
+  const column = dataframe({ v: [0, Number.POSITIVE_INFINITY, 1, 3] }).col('v');
+  expect(await column.rolling(2).var().toArray()).toEqual([null, Number.NaN, Number.NaN, 2]);
+});

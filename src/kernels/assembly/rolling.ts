@@ -69,8 +69,11 @@ function addRow(rolling: Rolling, lane: Lane, state: usize, values: usize, valid
   const value = values + ((<usize>row) << (lane === Lane.I128 ? 4 : 3));
   if (rolling === Rolling.IntegerSum) inline.always(addInteger(lane, state, value));
   else if (rolling === Rolling.FloatSum) inline.always(addCompensated(state, load<f64>(value)));
-  else if (rolling === Rolling.Moments) inline.always(joinMoments(state, 1, load<f64>(value), 0, 0));
-  else inline.always(offerExtreme(rolling === Rolling.Max, lane, state, value));
+  else if (rolling === Rolling.Moments) {
+    // A value's distance from itself: NaN for one that is not finite, as in `updateMoments`.
+    const distance = isFinite(load<f64>(value)) ? 0 : f64.NaN;
+    inline.always(joinMoments(state, 1, load<f64>(value), distance, distance));
+  } else inline.always(offerExtreme(rolling === Rolling.Max, lane, state, value));
 }
 
 function addState(rolling: Rolling, lane: Lane, state: usize, other: usize): void {

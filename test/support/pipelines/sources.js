@@ -63,5 +63,7 @@ export async function twinOfSource({ data, form, payloads, seed }) {
         { schema },
       ),
   };
-  return { frame: await forms[form](), rows, isOrdered: true };
+  // A last line of nothing but delimiters is taken for padding, and skipped with a warning.
+  const isPadding = form === 'csv' && names.length > 1 && data.rows.at(-1)?.every((value) => value === null);
+  return { frame: await forms[isPadding ? 'memory' : form](), rows, isOrdered: true };
 }
