@@ -11,7 +11,7 @@ import { type Configuration, configuration } from '../core/settings.js';
 import { aligned } from './draft.js';
 import { ABSENT, type Chunk } from './partition.js';
 import { FileSegment, MemorySegment, type Segment } from './segments.js';
-import { type FilePlace, isSpilled, readSlab, type Slab, type SlabPlace } from './slab.js';
+import { bufferOver, type FilePlace, isSpilled, readSlab, type Slab, type SlabPlace } from './slab.js';
 
 /** Small slabs have small segments, so that a small result does not keep a large one from being given back. */
 const SMALL_SLAB_BYTES = 2 ** 18;
@@ -120,7 +120,7 @@ class Store {
   /** The memory that a chunk's offsets refer to. Of a spilled slab, only the chunk's own buffers are read. */
   read({ slab, validity, values, end = 0 }: Chunk): Buffer {
     const place = this.placeOf(slab);
-    if (!isSpilled(place)) return Buffer.from(place.buffer, place.byteOffset, place.length);
+    if (!isSpilled(place)) return bufferOver(place);
     const start = [validity, values].find((offset) => offset !== ABSENT) ?? end;
     const memory = Buffer.allocUnsafeSlow(aligned(end));
     readSlab(place, start, end - start, memory, start);

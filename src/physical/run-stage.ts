@@ -4,7 +4,8 @@ import type { NodeRun } from '../scheduler/graph.js';
 import { gathererFor } from './gatherers.js';
 import type { Job, PartitionsNode } from './job.js';
 import { runSplits } from './run-splits.js';
-import { callsWorkerFunction, probes, tasksOfStage } from './stage-tasks.js';
+import { callsWorkerFunction, probes } from './stage-sizes.js';
+import { tasksOfStage } from './stage-tasks.js';
 import { describeStage, type Stage, type Table } from './stages.js';
 import { callsClosure } from './task.js';
 
